@@ -1,0 +1,52 @@
+DATA ?= bundled
+SCALE ?= quick
+CORES ?= all
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
+
+.PHONY: report test lint format schema pins clean
+
+report: $(VENV)/.runs
+	$(BIN)/boundedlab run --cores $(CORES) --config data="$(DATA)" scale="$(SCALE)" \
+		$(if $(RUN),run="$(RUN)") $(if $(STUDIES),studies="$(STUDIES)")
+
+test: lint
+	$(BIN)/pytest -n 2 --dist loadfile
+
+lint: $(VENV)/.tests
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/snakefmt --check Snakefile rules
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+format: $(VENV)/.tests
+	$(BIN)/ruff check --fix .
+	$(BIN)/ruff format .
+	$(BIN)/snakefmt Snakefile rules
+
+schema: $(VENV)/.runs
+	$(BIN)/python -c "from boundedlab.pipeline.config import schema; print(schema(), end='')" \
+		> workflow/config.schema.json
+
+# Needs uv. The pins hold for every platform and every Python from 3.11.
+PIN := uv pip compile --quiet --universal --python-version 3.11 --no-header --no-annotate
+pins:
+	$(PIN) pyproject.toml --extra dev --extra slurm -o envs/requirements-dev.txt
+	$(PIN) pyproject.toml --constraint envs/requirements-dev.txt -o envs/requirements.txt
+
+clean:
+	rm -rf results reports .snakemake
+
+$(VENV)/.runs: envs/requirements.txt pyproject.toml
+	@$(PYTHON) -c "import sys; sys.exit(sys.version_info < (3, 11) and \
+		'boundedlab needs Python 3.11 or later; try make PYTHON=python3.11')"
+	test -x $(BIN)/pip || $(PYTHON) -m venv $(VENV)
+	$(BIN)/python -m pip install --quiet -r envs/requirements.txt
+	$(BIN)/python -m pip install --quiet --no-deps --editable .
+	touch $@
+
+$(VENV)/.tests: $(VENV)/.runs envs/requirements-dev.txt
+	$(BIN)/python -m pip install --quiet -r envs/requirements-dev.txt
+	touch $@
