@@ -1,0 +1,1 @@
+"""Replications of five papers on estimating models of bounded rationality."""

@@ -1,0 +1,3 @@
+from boundedlab.cli import main
+
+raise SystemExit(main())

@@ -1,0 +1,31 @@
+"""The `boundedlab` command."""
+
+import argparse
+import subprocess
+import sys
+from collections.abc import Sequence
+
+from boundedlab.errors import exit_on_user_error
+from boundedlab.files import workflow_root
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    words = list(sys.argv[1:] if arguments is None else arguments)
+    parser = argparse.ArgumentParser(
+        prog="boundedlab", description="Estimate models of bounded rationality."
+    )
+    commands = parser.add_subparsers(dest="command", required=True)
+    commands.add_parser("run", help="run the workflow in this folder; takes Snakemake's options")
+    with exit_on_user_error():
+        # argparse cannot pass on options that it does not know, in their order.
+        if words[:1] == ["run"]:
+            return run_workflow(words[1:])
+        options = parser.parse_args(words)
+        return int(options.handler(options))
+
+
+def run_workflow(options: Sequence[str]) -> int:
+    root = workflow_root()
+    command = [sys.executable, "-m", "snakemake", "--snakefile", str(root / "Snakefile")]
+    # `--cores` takes one value, so a target may follow it, and a later `--cores` wins.
+    return subprocess.call([*command, "--cores", "all", *options])

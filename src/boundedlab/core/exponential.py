@@ -1,0 +1,53 @@
+"""An exponential that vectorises. numba's own compiles to one library call per element."""
+
+import math
+from typing import Any
+
+from llvmlite import ir
+from numba import types
+from numba.extending import intrinsic
+
+from boundedlab.jit import kernel
+
+SMALLEST_ARGUMENT = -708.0
+_LOG2_E = 1 / math.log(2)
+_LOG_2 = math.log(2)
+# Taylor coefficients, highest first; on |r| ≤ log(2)/2 the remainder is below 1e-14.
+_COEFFICIENTS = tuple(1 / math.factorial(power) for power in range(11, -1, -1))
+
+
+def _power_of_two_definition(typing_context: Any, exponent: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        # Adding 2^52 leaves the whole number in the low bits. AVX2 cannot convert it directly.
+        # Built by hand, the addition carries no flag that would let the compiler reorder it.
+        biased = builder.fadd(arguments[0], ir.Constant(ir.DoubleType(), 2.0**52 + 1023))
+        bits = builder.shl(builder.bitcast(biased, ir.IntType(64)), ir.Constant(ir.IntType(64), 52))
+        return builder.bitcast(bits, ir.DoubleType())
+
+    return types.float64(types.float64), generate
+
+
+def _round_definition(typing_context: Any, value: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        rint = builder.module.declare_intrinsic(
+            "llvm.rint", [ir.DoubleType()], ir.FunctionType(ir.DoubleType(), [ir.DoubleType()])
+        )
+        return builder.call(rint, arguments)
+
+    return types.float64(types.float64), generate
+
+
+_power_of_two = intrinsic(_power_of_two_definition)
+_round = intrinsic(_round_definition)
+
+
+@kernel(fast=True, inline=True)
+def exp(x: float) -> float:
+    """exp(x) for x ≤ 709, to a relative 1e-13. Below -708 it stays at exp(-708), not zero."""
+    x = SMALLEST_ARGUMENT if x < SMALLEST_ARGUMENT else x
+    twos = _round(x * _LOG2_E)
+    remainder = x - twos * _LOG_2
+    polynomial = 0.0
+    for coefficient in _COEFFICIENTS:
+        polynomial = polynomial * remainder + coefficient
+    return polynomial * _power_of_two(twos)

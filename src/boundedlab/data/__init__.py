@@ -1,0 +1,1 @@
+"""Reading files, finding sources, and turning series into samples."""

@@ -1,0 +1,75 @@
+"""The parameter space that an estimator searches, and what it returns."""
+
+import math
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from boundedlab.arrays import Floats
+from boundedlab.errors import ModelError
+
+Parameters = Mapping[str, float]
+BOUND_MARGIN = 1e-6
+_MOST_DRAWS_PER_START = 200
+
+
+class Box:
+    """The free parameters, by name, with their bounds."""
+
+    def __init__(self, bounds: Mapping[str, tuple[float, float]]) -> None:
+        self.names = tuple(bounds)
+        self.lower, self.upper = np.array(list(bounds.values()), dtype=float).reshape(-1, 2).T
+        self.width = self.upper - self.lower
+
+    def named(self, vector: Floats) -> dict[str, float]:
+        return dict(zip(self.names, vector.tolist(), strict=True))
+
+    def vector(self, parameters: Parameters) -> Floats:
+        return np.array([parameters[name] for name in self.names], dtype=float)
+
+    def draw(self, generator: np.random.Generator) -> dict[str, float]:
+        return self.named(self.lower + generator.random(len(self.names)) * self.width)
+
+    def starts(
+        self, generator: np.random.Generator, count: int, usable: Callable[[Parameters], bool]
+    ) -> Iterator[Parameters]:
+        """Uniform draws, skipping those where `usable` is false or raises ModelError."""
+        for _ in range(count):
+            for _ in range(_MOST_DRAWS_PER_START):
+                start = self.draw(generator)
+                try:
+                    if not usable(start):
+                        continue
+                except ModelError:
+                    continue
+                yield start
+                break
+
+    def on_bound(self, parameters: Parameters) -> list[str]:
+        position = (self.vector(parameters) - self.lower) / self.width
+        distance = np.minimum(position, 1 - position)
+        return [name for name, gap in zip(self.names, distance, strict=True) if gap < BOUND_MARGIN]
+
+
+@dataclass(frozen=True)
+class Fit:
+    parameters: dict[str, float]
+    objective: float
+    """The log likelihood, or the J statistic."""
+    converged: bool
+    evaluations: int
+    message: str = ""
+    """Why it did not converge."""
+
+    @classmethod
+    def failed(cls, names: Iterable[str], message: str) -> "Fit":
+        """A fit that gave no estimate. It stays in the results, so that it is counted."""
+        return cls(dict.fromkeys(names, math.nan), math.nan, False, 0, message)
+
+    def row(self) -> dict[str, object]:
+        """For a tidy table of draws."""
+        outcome = {"objective": self.objective, "converged": self.converged}
+        return (
+            self.parameters | outcome | {"evaluations": self.evaluations, "message": self.message}
+        )

@@ -1,0 +1,116 @@
+"""Maximum likelihood for any density that gives its log values and scores period by period."""
+
+import math
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import replace
+
+import numpy as np
+from scipy.optimize import minimize
+
+from boundedlab.arrays import Floats
+from boundedlab.errors import ModelError
+from boundedlab.estimators.fit import Box, Fit, Parameters
+from boundedlab.estimators.hac import newey_west
+
+LogLikelihood = Callable[[Parameters], tuple[Floats, Floats]]
+"""Log densities (T,) and scores (T, P), in the box's order. Raises ModelError where undefined."""
+
+# The search runs on the mean log likelihood over the unit box; the tolerance is on that scale.
+GRADIENT_TOLERANCE = 1e-4
+_MOST_RESTARTS = 4
+
+
+def random_starts(
+    log_likelihood: LogLikelihood, box: Box, generator: np.random.Generator, count: int
+) -> Iterator[Parameters]:
+    """Uniform draws from the box, skipping points where the likelihood is undefined or flat."""
+    return box.starts(
+        generator, count, lambda start: bool(_evaluate(log_likelihood, start)[1].any())
+    )
+
+
+def maximise(log_likelihood: LogLikelihood, box: Box, starts: Iterable[Parameters]) -> Fit:
+    """The highest of the local maxima that L-BFGS-B reaches from the starts."""
+    fits = [_climb(log_likelihood, box, start) for start in starts]
+    usable = [fit for fit in fits if math.isfinite(fit.objective)]
+    if not usable:
+        return fits[0] if fits else Fit.failed(box.names, "no starting point has a likelihood")
+    # Starts that reach the same peak differ by rounding; prefer one that converged.
+    best = max(usable, key=lambda fit: fit.objective + 1e-6 * fit.converged)
+    return replace(best, evaluations=sum(fit.evaluations for fit in fits))
+
+
+def standard_errors(
+    log_likelihood: LogLikelihood, box: Box, estimate: Parameters, lags: int | None = 4
+) -> dict[str, float]:
+    """Sandwich standard errors, which stay valid if the model is misspecified.
+
+    The scores' covariance is Newey-West with `lags` lags; None gives the inverse Hessian instead.
+    A parameter on a bound is held there and gets NaN, as do all where the likelihood is not
+    strictly concave.
+    """
+    errors = dict.fromkeys(box.names, math.nan)
+    held = box.on_bound(estimate)
+    inner = [n for n, name in enumerate(box.names) if name not in held]
+    point = box.vector(estimate)
+    hessian = np.empty((len(inner), len(inner)))
+    try:
+        scores = log_likelihood(estimate)[1][:, inner]
+        for row, n in enumerate(inner):
+            step = np.zeros(len(point))
+            step[n] = 1e-6 * box.width[n]
+            above, below = (log_likelihood(box.named(point + s))[1] for s in (step, -step))
+            hessian[row] = (above - below)[:, inner].mean(axis=0) / (2 * step[n])
+        information = -(hessian + hessian.T) / 2
+        np.linalg.cholesky(information)
+    except (ModelError, np.linalg.LinAlgError):
+        return errors
+    bread = np.linalg.inv(information)
+    filling = information if lags is None else newey_west(scores, lags)
+    variances = np.diag(bread @ filling @ bread) / len(scores)
+    return errors | {box.names[n]: math.sqrt(v) for n, v in zip(inner, variances, strict=True)}
+
+
+def _evaluate(log_likelihood: LogLikelihood, parameters: Parameters) -> tuple[Floats, Floats]:
+    values, scores = log_likelihood(parameters)
+    gradient = scores.mean(axis=0)
+    if not np.isfinite(values.sum() + gradient.sum()):
+        raise ModelError("the likelihood is not finite")
+    return values, gradient
+
+
+def _climb(log_likelihood: LogLikelihood, box: Box, start: Parameters) -> Fit:
+    try:
+        values, _ = _evaluate(log_likelihood, start)
+    except ModelError as error:
+        return Fit.failed(box.names, str(error))
+    # A finite penalty, worse than the start, lets the line search back out of undefined ground.
+    penalty = 1 - values.mean()
+    obstacle = ""
+
+    def loss(position: Floats) -> tuple[float, Floats]:
+        nonlocal obstacle
+        try:
+            values, gradient = _evaluate(
+                log_likelihood, box.named(box.lower + position * box.width)
+            )
+        except ModelError as error:
+            obstacle = str(error)
+            return penalty, np.zeros(len(position))
+        return -values.mean(), -gradient * box.width
+
+    position, evaluations = (box.vector(start) - box.lower) / box.width, 1
+    options = {"maxcor": 30, "ftol": 1e-14, "gtol": GRADIENT_TOLERANCE / 10, "maxfun": 1000}
+    for _ in range(_MOST_RESTARTS):
+        obstacle = ""
+        found = minimize(loss, position, jac=True, bounds=[(0, 1)] * len(position), options=options)
+        position, evaluations = found.x, evaluations + found.nfev + 1
+        value, gradient = loss(position)
+        converged = np.abs(np.clip(position - gradient, 0, 1) - position).max() < GRADIENT_TOLERANCE
+        if converged:
+            break
+    problem = f"stopped where {obstacle}" if obstacle else "the gradient did not vanish"
+    estimate = box.named(box.lower + position * box.width)
+    return Fit(
+        estimate, -value * len(values), bool(converged), evaluations, "" if converged else problem
+    )

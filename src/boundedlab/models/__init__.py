@@ -1,0 +1,1 @@
+"""One module per model: equations, simulation and conditional law."""
