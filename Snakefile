@@ -1,0 +1,36 @@
+# boundedlab: five papers on bounded rationality, from raw series to a report.
+
+from snakemake.utils import min_version
+
+from boundedlab.pipeline.run import prepare
+
+min_version("9.0")
+
+# Defaults are in config/. What --config and --configfile set is laid over them and validated.
+RUN = prepare(config)
+LOCKS = []
+
+
+onstart:
+    LOCKS.append(RUN.begin())
+
+
+onsuccess:
+    print(f"The results are in {RUN.report}: open index.html.")
+
+
+rule all:
+    """The report on all chosen studies."""
+    default_target: True
+    input:
+        RUN.report / "index.html",
+        [RUN.report / "report.pdf"] if RUN.has_tex else [],
+
+
+include: "rules/tasks.smk"
+include: "rules/report.smk"
+
+
+for study in RUN.studies:
+
+    include: f"rules/{study}.smk"

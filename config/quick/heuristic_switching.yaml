@@ -1,0 +1,10 @@
+baseline: {runs: {usual: 40, long: 4}}
+parametrisations: {runs: &runs {usual: 20, long: 3}}
+heuristics: {runs: *runs}
+memory: {runs: *runs}
+moments: {runs: *runs}
+bias: {runs: *runs}
+profile_runs: {usual: 4, long: 1}
+us: {runs: 10}
+us_checks: {runs: 3}
+chunks: 1

@@ -1,0 +1,72 @@
+for study in RUN.studies:
+
+    rule:
+        name:
+            f"{study}__exhibits"
+        input:
+            RUN.results(study),
+        output:
+            directory(RUN.exhibits(study)),
+        log:
+            RUN.log(study),
+        benchmark:
+            RUN.benchmark(study)
+        threads: 2
+        resources:
+            mem_mb=2000,
+            runtime=30,
+        params:
+            spec=str(RUN.spec),
+            study=study,
+            fingerprint=RUN.fingerprint(study),
+        message:
+            f"{study}: tables, figures and verdicts"
+        shell:
+            '"$BOUNDEDLAB_PYTHON" -m boundedlab.pipeline.present '
+            "{params.spec:q} {params.study} {threads} 2>&1 | tee {log:q} >&2"
+
+
+rule report:
+    """The HTML and LaTeX report, the scoreboard and the list of exhibits."""
+    input:
+        [RUN.exhibits(study) for study in RUN.studies],
+    output:
+        RUN.report / "index.html",
+        RUN.report / "report.tex",
+        RUN.report / "scoreboard.csv",
+        RUN.report / "exhibits.csv",
+    log:
+        RUN.log("report"),
+    benchmark:
+        RUN.benchmark("report")
+    resources:
+        mem_mb=1000,
+        runtime=10,
+    params:
+        spec=str(RUN.spec),
+        fingerprint=RUN.fingerprint(),
+    message:
+        "Writing the report"
+    shell:
+        '"$BOUNDEDLAB_PYTHON" -m boundedlab.pipeline.publish '
+        "{params.spec:q} 2>&1 | tee {log:q} >&2"
+
+
+rule pdf:
+    """The report as a PDF. Needs pdflatex."""
+    input:
+        RUN.report / "report.tex",
+    output:
+        RUN.report / "report.pdf",
+    log:
+        RUN.log("pdf"),
+    benchmark:
+        RUN.benchmark("pdf")
+    resources:
+        mem_mb=1000,
+        runtime=10,
+    message:
+        "Typesetting the report"
+    shell:
+        '"$BOUNDEDLAB_PYTHON" -m boundedlab.pipeline.typeset '
+        "{input:q} {output:q} 2>&1 | tee {log:q} >&2"

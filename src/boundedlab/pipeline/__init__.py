@@ -1,0 +1,1 @@
+"""What the Snakefile runs: config, task plans, jobs and stored results."""

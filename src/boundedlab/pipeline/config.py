@@ -1,0 +1,172 @@
+"""The config: shipped files, the chosen scale and the user's overlay, merged and validated."""
+
+import importlib
+import json
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, Literal
+
+import pydantic
+import yaml
+from pydantic import NonNegativeInt, field_validator
+
+from boundedlab.data.catalogue import Source
+from boundedlab.errors import ConfigError, suggestion
+from boundedlab.files import workflow_root
+from boundedlab.settings import Section, validate
+
+CONFIG = workflow_root() / "config"
+
+
+def known_studies() -> list[str]:
+    return sorted(path.stem for path in (CONFIG / "studies").glob("*.yaml"))
+
+
+class Options(Section):
+    """The settings that are not a study's."""
+
+    model_config = pydantic.ConfigDict(coerce_numbers_to_str=True)
+
+    data: str = pydantic.Field(min_length=1)
+    """`bundled`, `download` or a folder."""
+    scale: Literal["quick", "paper"]
+    seed: NonNegativeInt
+    run: str | None
+    """The report's folder under reports/."""
+    studies: list[str]
+    sources: dict[str, Source]
+
+    @field_validator("data")
+    @classmethod
+    def _data_exists(cls, data: str) -> str:
+        if data in ("bundled", "download"):
+            return data
+        folder = Path(data).expanduser()
+        if not folder.is_dir():
+            hint = suggestion(data, ["bundled", "download"])
+            raise ValueError(f"'{data}' is not a folder. {hint}")
+        return str(folder)
+
+    @field_validator("run")
+    @classmethod
+    def _plain_name(cls, run: str | None) -> str | None:
+        if run is not None and not re.fullmatch(r"\w[\w.-]*", run):
+            raise ValueError(f"'{run}' names a folder: use letters, digits, '.', '-' and '_'.")
+        return run
+
+    @field_validator("studies", mode="before")
+    @classmethod
+    def _listed(cls, studies: object) -> object:
+        if isinstance(studies, str):
+            return studies.replace(",", " ").split() or known_studies()
+        return studies or known_studies()
+
+    @field_validator("studies")
+    @classmethod
+    def _known(cls, studies: list[str]) -> list[str]:
+        for study in studies:
+            if study not in known_studies():
+                raise ValueError(f"'{study}' is unknown. {suggestion(study, known_studies())}")
+        return list(dict.fromkeys(studies))
+
+    @property
+    def run_name(self) -> str:
+        is_folder = self.data not in ("bundled", "download")
+        data = Path(self.data).resolve().name if is_folder else self.data
+        return self.run or re.sub(r"[^\w.-]+", "_", f"{self.scale}-{data}")
+
+
+@dataclass(frozen=True)
+class StudyConfig:
+    settings: Section
+    as_published: Section
+    """The same with only those overrides that change effort, such as runs or particles."""
+
+
+@dataclass(frozen=True)
+class Config:
+    options: Options
+    studies: dict[str, StudyConfig]
+
+
+def load_config(overlay: Mapping[str, Any]) -> Config:
+    known = [*Options.model_fields, *known_studies()]
+    for key in overlay:
+        if key not in known:
+            raise ConfigError(f"config key '{key}' is unknown. {suggestion(str(key), known)}")
+    defaults = _read(CONFIG / "config.yaml") | {"sources": shipped_sources()}
+    general = {key: value for key, value in overlay.items() if key in Options.model_fields}
+    options = validate(Options, merge(defaults, general))
+    _check_data_folder(options)
+    # A mistake is named even in the section of a study that this run leaves out.
+    named = dict.fromkeys([*options.studies, *(key for key in overlay if key not in general)])
+    studies = {name: load_study(name, options.scale, overlay.get(name)) for name in named}
+    return Config(options, {name: studies[name] for name in options.studies})
+
+
+def load_study(name: str, scale: str = "quick", overlay: object = None) -> StudyConfig:
+    if not isinstance(overlay, Mapping | None):
+        raise ConfigError(f"config key '{name}' must hold settings by name, but is {overlay!r}.")
+    effort = _read(CONFIG / scale / f"{name}.yaml")
+    shipped = merge(_read(CONFIG / "studies" / f"{name}.yaml"), effort)
+    settings = validate(settings_model(name), merge(shipped, overlay or {}), name)
+    # Merging again turns strings from the command line into the numbers that they stand for.
+    more_effort = _restrict(settings.model_dump(mode="json"), effort)
+    return StudyConfig(settings, validate(settings_model(name), merge(shipped, more_effort), name))
+
+
+def settings_model(study: str) -> type[Section]:
+    model: type[Section] = importlib.import_module(f"boundedlab.studies.{study}.settings").Settings
+    return model
+
+
+def shipped_sources() -> dict[str, Any]:
+    files = sorted((CONFIG / "sources").glob("*.yaml"))
+    return {name: source for file in files for name, source in _read(file).items()}
+
+
+def merge(base: Mapping[str, Any], overlay: Mapping[str, Any]) -> dict[str, Any]:
+    """Mappings merge key by key; any other value of the overlay replaces the base's."""
+    merged = dict(base)
+    for key, value in overlay.items():
+        nested = isinstance(value, Mapping) and isinstance(merged.get(key), Mapping)
+        merged[key] = merge(merged[key], value) if nested else value
+    return merged
+
+
+def schema() -> str:
+    """The JSON schema of a user's config file, in which every key is optional."""
+    sections: dict[str, Any] = {name: (settings_model(name), ...) for name in known_studies()}
+    whole = pydantic.create_model("boundedlab", __base__=Options, **sections).model_json_schema()
+    for section in (whole, *whole["$defs"].values()):
+        section.pop("required", None)
+    return json.dumps(whole, indent=1) + "\n"
+
+
+def _restrict(values: Mapping[str, Any], keys: Mapping[str, Any]) -> dict[str, Any]:
+    return {
+        key: _restrict(values[key], inner) if isinstance(inner, Mapping) else values[key]
+        for key, inner in keys.items()
+        if key in values
+    }
+
+
+def _check_data_folder(options: Options) -> None:
+    if options.data in ("bundled", "download"):
+        return
+    files = [source.file for source in options.sources.values()]
+    if not any((Path(options.data) / file).is_file() for file in files):
+        raise ConfigError(
+            f"config key 'data': the folder '{options.data}' holds none of the input files, "
+            "such as fred/FEDFUNDS.csv. See docs/data.md for its layout."
+        )
+
+
+def _read(path: Path) -> dict[str, Any]:
+    loader = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
+    try:
+        return yaml.load(path.read_bytes(), loader) or {}
+    except yaml.YAMLError as error:
+        raise ConfigError(f"{path} is not valid YAML: {error}") from None

@@ -1,0 +1,165 @@
+"""A study's tasks, resolved against the data at hand into jobs with their own result folders."""
+
+import importlib
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+from pydantic import BaseModel
+
+from boundedlab.data.catalogue import DOWNLOADS, Located, locate
+from boundedlab.errors import ConfigError, MissingDataError, suggestion
+from boundedlab.fingerprint import checksum, code_digest, digest
+from boundedlab.pipeline.config import Options, StudyConfig, shipped_sources
+from boundedlab.pipeline.tasks import Task
+
+RESULTS = Path("results")
+OTHER_SETTINGS = "Settings or sources differ from the paper's."
+
+
+class PlannedTask(BaseModel):
+    """All that a job needs to know, and the record of how its result came about."""
+
+    study: str
+    name: str
+    key: str
+    """A hash of code, settings, seed and inputs, so results of different ones never mix."""
+    function: str
+    settings_type: str
+    settings: dict[str, Any]
+    seed: int
+    inputs: dict[str, list[Path]]
+    series: dict[str, Located]
+    caveats: list[str]
+    """Why its results cannot be compared with the paper's."""
+    chunks: int
+    threads: int
+    memory_mb: int
+    minutes: int
+
+    @property
+    def folder(self) -> Path:
+        return RESULTS / self.study / f"{self.name}-{self.key}"
+
+    @property
+    def spec(self) -> Path:
+        return self.folder / f"task-{self.chunks}.json"
+
+    def output(self, chunk: int | str) -> Path:
+        return self.folder / f"part-{chunk}-of-{self.chunks}"
+
+    @property
+    def outputs(self) -> list[Path]:
+        return [self.output(chunk + 1) for chunk in range(self.chunks)]
+
+    @property
+    def input_files(self) -> list[Path]:
+        # A folder's files enter through their checksum, so that touching one reruns nothing.
+        downloads = [one.path for one in self.series.values() if _is_download(one.path)]
+        earlier = [path for paths in self.inputs.values() for path in paths]
+        return [*earlier, *filter(None, downloads)]
+
+
+class StudyPlan(BaseModel):
+    name: str
+    scale: str
+    settings: dict[str, Any]
+    tasks: dict[str, PlannedTask]
+    missing: dict[str, list[str]]
+    """For each task that lacks data, what it needs."""
+
+
+def plan_study(name: str, config: StudyConfig, options: Options) -> StudyPlan:
+    declare = importlib.import_module(f"boundedlab.studies.{name}.plan").tasks
+    as_published = {task.name: _meaning(task) for task in declare(config.as_published)}
+    shipped = shipped_sources()
+    settings = config.settings.model_dump(mode="json")
+    plan = StudyPlan(name=name, scale=options.scale, settings=settings, tasks={}, missing={})
+    for task in declare(config.settings):
+        if not task.name.isidentifier() or task.name in {*plan.tasks, *plan.missing}:
+            raise ConfigError(
+                f"{name}: '{task.name}' cannot name a task. Names must be unique and consist of "
+                "letters, digits and underscores."
+            )
+        series, needs = _find_series(task, options)
+        needs += [need for earlier in task.after for need in plan.missing.get(earlier, [])]
+        if needs:
+            plan.missing[task.name] = _unique(needs)
+            continue
+        same_sources = all(
+            (one.source.file, one.source.column)
+            == (shipped.get(key, {}).get("file"), shipped.get(key, {}).get("column"))
+            for key, one in series.items()
+        )
+        departs = as_published.get(task.name) != _meaning(task) or not same_sources
+        plan.tasks[task.name] = _plan_task(task, plan, series, options.seed, departs)
+    return plan
+
+
+def _meaning(task: Task) -> object:
+    return task.settings, task.series, task.optional_series, task.after
+
+
+def _find_series(task: Task, options: Options) -> tuple[dict[str, Located], list[str]]:
+    found, needs = {}, []
+    for name in (*task.series, *task.optional_series):
+        if name not in options.sources:
+            raise ConfigError(f"No source is named '{name}'. {suggestion(name, options.sources)}")
+        try:
+            found[name] = locate(options.sources[name], options.data)
+        except MissingDataError as need:
+            if name in task.series:
+                needs.append(str(need))
+    return found, needs
+
+
+def _plan_task(
+    task: Task, plan: StudyPlan, series: dict[str, Located], seed: int, departs: bool
+) -> PlannedTask:
+    function = f"boundedlab.studies.{plan.name}.{task.function}"
+    model = type(task.settings)
+    modules = [function.partition(":")[0], model.__module__]
+    if series:
+        modules.append("boundedlab.data.inputs")
+    settings = task.settings.model_dump(mode="json")
+    earlier = [plan.tasks[name] for name in task.after]
+    contents = {name: _content(located) for name, located in series.items()}
+    key = digest(
+        [function, code_digest(*modules), settings, seed, [t.key for t in earlier], contents]
+    )
+    caveats = [
+        f"Stand-in data: {one.source.stand_in.description}."
+        for one in series.values()
+        if one.path is None and one.source.stand_in
+    ]
+    caveats += [OTHER_SETTINGS] if departs else []
+    return PlannedTask(
+        study=plan.name,
+        name=task.name,
+        key=key,
+        function=function,
+        settings_type=f"{model.__module__}:{model.__qualname__}",
+        settings=settings,
+        seed=seed,
+        inputs={one.name: one.outputs for one in earlier},
+        series=series,
+        caveats=_unique([*caveats, *(caveat for one in earlier for caveat in one.caveats)]),
+        chunks=task.chunks,
+        threads=task.threads,
+        memory_mb=task.memory_mb,
+        minutes=task.minutes,
+    )
+
+
+def _content(located: Located) -> object:
+    known_file = located.path is not None and not _is_download(located.path)
+    state = checksum(located.path) if located.path and known_file else str(located.path)
+    return located.source.model_dump(mode="json"), state
+
+
+def _is_download(path: Path | None) -> bool:
+    return path is not None and path.is_relative_to(DOWNLOADS)
+
+
+def _unique(texts: Iterable[str]) -> list[str]:
+    return list(dict.fromkeys(texts))

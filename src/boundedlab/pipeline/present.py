@@ -1,0 +1,97 @@
+"""The job that builds a study's exhibits: `present RUN_SPEC STUDY THREADS [EXHIBIT...]`.
+
+Naming exhibits builds only those, which is quicker while one is being written.
+"""
+
+import importlib
+import multiprocessing
+import sys
+from collections.abc import Sequence
+from concurrent.futures import ProcessPoolExecutor
+from functools import cache, partial
+from pathlib import Path
+from typing import Any
+
+from boundedlab.errors import exit_on_user_error
+from boundedlab.files import atomic, workflow_root
+from boundedlab.pipeline.config import settings_model
+from boundedlab.pipeline.plan import StudyPlan
+from boundedlab.pipeline.run import Run
+from boundedlab.report.account import parse_account
+from boundedlab.report.build import assess_claim, build_exhibit
+from boundedlab.report.chapter import FILE_NAME, Chapter, StoredExhibit
+from boundedlab.report.documents import document
+from boundedlab.report.exhibit import Evidence, Study
+from boundedlab.report.verdicts import Published, read_published
+from boundedlab.results import Results
+
+
+def present(run: Run, name: str, threads: int, only: Sequence[str] = ()) -> None:
+    plan, study = run.studies[name], _study(name)
+    if orphans := _published(name).keys() - {exhibit.name for exhibit in study.exhibits}:
+        raise ValueError(f"{name} has published numbers but no exhibit for {sorted(orphans)}")
+    chosen = [n for n, exhibit in enumerate(study.exhibits) if not only or exhibit.name in only]
+    jobs = {
+        task.name: [Results([part]).value("_job") for part in task.outputs]
+        for task in plan.tasks.values()
+    }
+    with atomic(run.exhibits(name)) as folder:
+        folder.mkdir()
+        build = partial(_build, plan, folder)
+        if threads > 1:
+            # Forking saves each worker the imports, but is safe on Linux only.
+            start = multiprocessing.get_context("fork" if sys.platform == "linux" else "spawn")
+            with ProcessPoolExecutor(threads, start) as pool:
+                exhibits = list(pool.map(build, chosen))
+        else:
+            exhibits = list(map(build, chosen))
+        chapter = Chapter(
+            name=name,
+            title=study.title,
+            authors=study.authors,
+            reference=study.reference,
+            account=parse_account(study.account.read_text(encoding="utf-8")),
+            claims=[assess_claim(claim, _evidence(plan)) for claim in study.claims],
+            exhibits=exhibits,
+            inputs={key: one for parts in jobs.values() for key, one in parts[0]["inputs"].items()},
+            seconds={task: sum(part["seconds"] for part in parts) for task, parts in jobs.items()},
+        )
+        (folder / FILE_NAME).write_text(chapter.model_dump_json(), encoding="utf-8")
+        page = document("report.html", [chapter], run.summary, "../")
+        (folder / "index.html").write_text(page, encoding="utf-8")
+    verdicts = ", ".join(f"{count} {verdict}" for verdict, count in chapter.counts.items())
+    print(f"{name}: {len(exhibits)} exhibits; verdicts: {verdicts}")
+
+
+def _study(name: str) -> Study[Any]:
+    study: Study[Any] = importlib.import_module(f"boundedlab.studies.{name}.exhibits").STUDY
+    return study
+
+
+@cache
+def _published(study: str) -> dict[str, dict[tuple[str, str], Published]]:
+    files = (workflow_root() / "data" / "published" / study).glob("*.csv")
+    return {file.stem: read_published(file) for file in files}
+
+
+def _evidence(plan: StudyPlan, exhibit: str = "") -> Evidence[Any]:
+    return Evidence(
+        settings=settings_model(plan.name).model_validate(plan.settings),
+        scale=plan.scale,
+        results={name: Results(task.outputs) for name, task in plan.tasks.items()},
+        task_caveats={name: task.caveats for name, task in plan.tasks.items()},
+        missing=plan.missing,
+        published_files=_published(plan.name),
+        exhibit=exhibit,
+    )
+
+
+def _build(plan: StudyPlan, folder: Path, position: int) -> StoredExhibit:
+    exhibit = _study(plan.name).exhibits[position]
+    return build_exhibit(exhibit, _evidence(plan, exhibit.name), folder)
+
+
+if __name__ == "__main__":
+    with exit_on_user_error():
+        spec, name, threads, *only = sys.argv[1:]
+        present(Run.model_validate_json(Path(spec).read_bytes()), name, int(threads), only)

@@ -1,0 +1,108 @@
+"""One run of the workflow: what the rule files ask about paths, tasks and fingerprints."""
+
+import os
+import shutil
+import sys
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from filelock import FileLock, Timeout
+from pydantic import BaseModel
+
+from boundedlab.errors import BoundedLabError, exit_on_user_error
+from boundedlab.files import workflow_root, write_text
+from boundedlab.fingerprint import PACKAGE, checksum, code_digest, digest
+from boundedlab.pipeline.config import load_config
+from boundedlab.pipeline.plan import RESULTS, PlannedTask, StudyPlan, plan_study
+
+
+class Run(BaseModel):
+    name: str
+    data: str
+    scale: str
+    seed: int
+    studies: dict[str, StudyPlan]
+
+    @property
+    def tasks(self) -> list[PlannedTask]:
+        return [task for study in self.studies.values() for task in study.tasks.values()]
+
+    @property
+    def report(self) -> Path:
+        return Path("reports") / self.name
+
+    @property
+    def spec(self) -> Path:
+        return RESULTS / "runs" / self.name / "run.json"
+
+    @property
+    def summary(self) -> dict[str, object]:
+        """What a report says about the run. It leaves out the path to the data folder."""
+        data = self.data if self.data in ("bundled", "download") else "folder"
+        return {"name": self.name, "scale": self.scale, "data": data, "seed": self.seed}
+
+    def log(self, step: str) -> Path:
+        return self.spec.with_name(f"{step}.log")
+
+    def benchmark(self, step: str) -> Path:
+        return self.spec.with_name(f"{step}.tsv")
+
+    def exhibits(self, study: str) -> Path:
+        return self.report / study
+
+    def results(self, study: str) -> list[Path]:
+        return [path for task in self.studies[study].tasks.values() for path in task.outputs]
+
+    def fingerprint(self, study: str | None = None) -> str:
+        """Changes when a study's exhibits, or with no study the report, would change."""
+        files = sorted((PACKAGE / "report" / "templates").iterdir())
+        if study is None:
+            modules, content = ["boundedlab.pipeline.publish"], [*self.studies]
+        else:
+            modules = ["boundedlab.pipeline.present", f"boundedlab.studies.{study}.exhibits"]
+            content = [self.studies[study].model_dump_json()]
+            files += sorted((workflow_root() / "data" / "published" / study).glob("*.csv"))
+            files += sorted((PACKAGE / "studies" / study).glob("*.md"))
+        checksums = [(file.name, checksum(file)) for file in files]
+        return digest([code_digest(*modules), content, checksums, self.summary])
+
+    def begin(self) -> FileLock:
+        """Claim the folder and write what the jobs will read. Keep the lock until the run ends."""
+        RESULTS.mkdir(exist_ok=True)
+        # Unlike Snakemake's own lock, this one goes with the process, so a killed run resumes.
+        lock = FileLock(RESULTS / "run.lock", timeout=0, thread_local=False)
+        with exit_on_user_error():
+            try:
+                lock.acquire()
+            except Timeout:
+                raise BoundedLabError("Another run is at work in this folder.") from None
+        write_text(self.spec, self.model_dump_json(indent=1))
+        for task in self.tasks:
+            write_text(task.spec, task.model_dump_json(indent=1))
+        return lock
+
+    @property
+    def has_tex(self) -> bool:
+        return shutil.which("pdflatex") is not None
+
+
+def prepare(overlay: Mapping[str, Any]) -> Run:
+    """Validate the config and plan every job. A mistake ends the process with its message."""
+    # Jobs must import the very code that was fingerprinted. Paths go through the environment,
+    # since in a rule's params they would rerun it whenever the folder moves.
+    os.environ["BOUNDEDLAB_PYTHON"] = sys.executable
+    paths = [str(PACKAGE.parent), *os.environ.get("PYTHONPATH", "").split(os.pathsep)]
+    if not (PACKAGE / "workflow").is_dir():
+        os.environ["PYTHONPATH"] = os.pathsep.join(dict.fromkeys(filter(None, paths)))
+    with exit_on_user_error():
+        config = load_config(overlay)
+        options = config.options
+        studies = {name: plan_study(name, one, options) for name, one in config.studies.items()}
+    return Run(
+        name=options.run_name,
+        data=options.data,
+        scale=options.scale,
+        seed=options.seed,
+        studies=studies,
+    )

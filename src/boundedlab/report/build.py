@@ -1,0 +1,82 @@
+"""Building one exhibit or claim from its evidence."""
+
+import math
+from pathlib import Path
+from typing import Any
+
+from boundedlab.errors import MissingDataError
+from boundedlab.report.chapter import Score, StoredClaim, StoredExhibit, StoredPart
+from boundedlab.report.exhibit import Claim, Content, Evidence, Exhibit, Part
+from boundedlab.report.figures import save_figure, use_style
+from boundedlab.report.render import render
+from boundedlab.report.table import Table, to_csv
+from boundedlab.report.verdicts import Comparison, judge
+
+
+def build_exhibit(exhibit: Exhibit[Any], evidence: Evidence[Any], folder: Path) -> StoredExhibit:
+    use_style()
+    published = evidence.published()
+    try:
+        content = exhibit.build(evidence)
+        comparisons = evidence.comparisons
+    except MissingDataError as need:
+        content = Content([], str(need))
+        comparisons = {
+            key: judge(one, math.nan, caveat=str(need)) for key, one in published.items()
+        }
+    if forgotten := [key for key in published if key not in comparisons]:
+        raise ValueError(f"{exhibit.name} gives no verdict on {forgotten[:5]}")
+    parts = [content.parts] if isinstance(content.parts, Part) else content.parts
+    stems = [exhibit.name + (f"-{n + 1}" if n else "") for n in range(len(parts))]
+    return StoredExhibit(
+        name=exhibit.name,
+        title=exhibit.title,
+        status="built" if parts else "needs data",
+        caption=content.caption,
+        parts=[_save(part, folder / stem) for part, stem in zip(parts, stems, strict=True)],
+        caveats=evidence.caveats() if parts else [],
+        tasks=evidence.used,
+        scores=[_score(comparisons[key]) for key in published],
+    )
+
+
+def assess_claim(claim: Claim[Any], evidence: Evidence[Any]) -> StoredClaim:
+    try:
+        finding = claim.assess(evidence)
+    except MissingDataError as need:
+        return StoredClaim(statement=claim.statement, outcome="cannot tell", evidence=str(need))
+    if evidence.caveats():
+        text = finding.evidence + " These are not the paper's data or settings."
+        return StoredClaim(statement=claim.statement, outcome="cannot tell", evidence=text)
+    if finding.holds is None:
+        return StoredClaim(
+            statement=claim.statement, outcome="cannot tell", evidence=finding.evidence
+        )
+    return StoredClaim(
+        statement=claim.statement,
+        outcome="holds" if finding.holds else "does not hold",
+        evidence=finding.evidence,
+    )
+
+
+def _save(part: Part, stem: Path) -> StoredPart:
+    if isinstance(part, Table):
+        stem.with_suffix(".csv").write_text(to_csv(part), encoding="utf-8")
+        stem.with_suffix(".tex").write_text(render("table.tex", table=part), encoding="utf-8")
+        return StoredPart(kind="table", stem=stem.name, html=render("table.html", table=part))
+    save_figure(part, stem)
+    return StoredPart(
+        kind="figure", stem=stem.name, inches=(part.get_figwidth(), part.get_figheight())
+    )
+
+
+def _score(comparison: Comparison) -> Score:
+    return Score(
+        row=comparison.published.row,
+        column=comparison.published.column,
+        published=f"{comparison.published.value:f}",
+        reproduced=comparison.reproduced,
+        tolerance=comparison.tolerance,
+        verdict=comparison.verdict,
+        note=comparison.note,
+    )

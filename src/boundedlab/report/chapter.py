@@ -1,0 +1,77 @@
+"""A study as it stands in a report: what its exhibits job stores for the report job."""
+
+from collections import Counter
+from typing import Any, Literal
+
+from pydantic import BaseModel, ConfigDict
+
+from boundedlab.report.account import Block
+from boundedlab.report.text import Rich
+from boundedlab.report.verdicts import Verdict
+
+FILE_NAME = "chapter.json"
+
+
+class Stored(BaseModel):
+    model_config = ConfigDict(ser_json_inf_nan="constants")
+
+
+class Score(Stored):
+    row: str
+    column: str
+    published: str
+    reproduced: float
+    tolerance: float
+    verdict: Verdict
+    note: str
+
+
+class StoredPart(Stored):
+    kind: Literal["table", "figure"]
+    stem: str
+    html: str = ""
+    inches: tuple[float, float] = (0, 0)
+
+    @property
+    def file(self) -> str:
+        return f"{self.stem}.csv" if self.kind == "table" else f"{self.stem}.pdf"
+
+
+class StoredExhibit(Stored):
+    name: str
+    title: Rich | str
+    status: Literal["built", "needs data"]
+    caption: Rich | str
+    parts: list[StoredPart]
+    caveats: list[str]
+    tasks: list[str]
+    scores: list[Score]
+
+    @property
+    def label(self) -> str:
+        kind, _, number = self.name.partition("_")
+        return "Ours" if kind == "extra" else f"{kind.capitalize()} {number.upper()}"
+
+
+class StoredClaim(Stored):
+    statement: Rich | str
+    outcome: Literal["holds", "does not hold", "cannot tell"]
+    evidence: Rich | str
+
+
+class Chapter(Stored):
+    name: str
+    title: str
+    authors: str
+    reference: str
+    account: list[Block]
+    claims: list[StoredClaim]
+    exhibits: list[StoredExhibit]
+    inputs: dict[str, dict[str, Any]]
+    seconds: dict[str, float]
+    """Computing time by task, summed over its chunks."""
+
+    @property
+    def counts(self) -> dict[Verdict, int]:
+        counted = Counter(score.verdict for one in self.exhibits for score in one.scores)
+        return {verdict: counted[verdict] for verdict in Verdict}

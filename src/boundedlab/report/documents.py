@@ -1,0 +1,65 @@
+"""The documents of a report, written from its chapters."""
+
+import platform
+from collections.abc import Mapping, Sequence
+from importlib.metadata import version
+from pathlib import Path
+
+from boundedlab.files import write_text
+from boundedlab.report.chapter import Chapter
+from boundedlab.report.render import render
+from boundedlab.report.table import csv_number, csv_text
+from boundedlab.report.text import to_csv_field
+
+LIBRARIES = ["boundedlab", "snakemake", "numba", "numpy", "scipy", "pandas", "statsmodels"]
+
+
+def document(
+    template: str, chapters: Sequence[Chapter], run: Mapping[str, object], root: str
+) -> str:
+    """`root` leads from the document to the folder that holds the studies' folders."""
+    versions = {"Python": platform.python_version()} | {name: version(name) for name in LIBRARIES}
+    return render(template, chapters=chapters, run=run, root=root, versions=versions)
+
+
+def write_report(folder: Path, chapters: Sequence[Chapter], run: Mapping[str, object]) -> None:
+    write_text(folder / "scoreboard.csv", scoreboard(chapters))
+    write_text(folder / "exhibits.csv", exhibit_list(chapters))
+    write_text(folder / "report.tex", document("report.tex", chapters, run, ""))
+    write_text(folder / "index.html", document("report.html", chapters, run, ""))
+
+
+def scoreboard(chapters: Sequence[Chapter]) -> str:
+    header = "study exhibit row column published reproduced tolerance verdict note"
+    lines = [
+        [
+            chapter.name,
+            exhibit.name,
+            to_csv_field(score.row),
+            to_csv_field(score.column),
+            score.published,
+            csv_number(score.reproduced),
+            csv_number(score.tolerance),
+            score.verdict,
+            to_csv_field(score.note),
+        ]
+        for chapter in chapters
+        for exhibit in chapter.exhibits
+        for score in exhibit.scores
+    ]
+    return csv_text([header.split(), *lines])
+
+
+def exhibit_list(chapters: Sequence[Chapter]) -> str:
+    lines = [
+        [
+            chapter.name,
+            exhibit.name,
+            to_csv_field(exhibit.title),
+            f"{chapter.name}/{exhibit.parts[0].file}" if exhibit.parts else "",
+            exhibit.status,
+        ]
+        for chapter in chapters
+        for exhibit in chapter.exhibits
+    ]
+    return csv_text([["study", "exhibit", "title", "file", "status"], *lines])

@@ -1,0 +1,123 @@
+"""How a study declares its exhibits and the paper's claims."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Generic, TypeVar
+
+from matplotlib.figure import Figure
+
+from boundedlab.errors import MissingDataError
+from boundedlab.report.statistics import Statistic
+from boundedlab.report.table import Table
+from boundedlab.report.text import Text
+from boundedlab.report.verdicts import Comparison, Published, judge
+from boundedlab.results import Results
+from boundedlab.settings import Section
+
+Settings = TypeVar("Settings", bound=Section)
+
+
+@dataclass
+class Evidence(Generic[Settings]):
+    """What one exhibit or claim is built from. It records what was used, to label the outcome."""
+
+    settings: Settings
+    scale: str
+    results: Mapping[str, Results]
+    task_caveats: Mapping[str, Sequence[str]]
+    missing: Mapping[str, Sequence[str]]
+    published_files: Mapping[str, Mapping[tuple[str, str], Published]]
+    exhibit: str = ""
+    used: list[str] = field(default_factory=list)
+    comparisons: dict[tuple[str, str], Comparison] = field(default_factory=dict)
+
+    def __getitem__(self, task: str) -> Results:
+        """A task's results. If it lacks data, the exhibit gets the status `needs data`."""
+        if task in self.missing:
+            raise MissingDataError(" ".join(self.missing[task]))
+        if task not in self.used:
+            self.used.append(task)
+        return self.results[task]
+
+    def has(self, task: str) -> bool:
+        return task in self.results
+
+    def published(self, exhibit: str = "") -> Mapping[tuple[str, str], Published]:
+        """The paper's numbers by row and column, for this exhibit or a named one."""
+        return self.published_files.get(exhibit or self.exhibit, {})
+
+    def caveats(self, *tasks: str) -> list[str]:
+        """Why results of these tasks, or of all used so far, are not the paper's experiment."""
+        texts = (text for task in tasks or self.used for text in self.task_caveats[task])
+        return list(dict.fromkeys(texts))
+
+    def compare(
+        self,
+        row: str,
+        column: str,
+        ours: float | Statistic,
+        *,
+        cause: str = "",
+        caveat: str = "",
+        task: str = "",
+    ) -> Comparison:
+        """Judge our number against the published one, for the scoreboard and as a table cell.
+
+        `cause` is the note if they differ, and starts with "Shown:" or "Suspected:". `caveat`
+        makes the number not comparable, as do the caveats of `task` (by default, of every task
+        used so far). If `task` lacks data, pass NaN.
+        """
+        inherited = self.missing.get(task) or (self.caveats(task) if task else self.caveats())
+        caveat = " ".join(filter(None, [*inherited, caveat]))
+        comparison = judge(self.published()[row, column], ours, caveat=caveat, cause=cause)
+        self.comparisons[row, column] = comparison
+        return comparison
+
+
+Part = Table | Figure
+
+
+@dataclass(frozen=True)
+class Content:
+    """What an exhibit shows: tables or figures, and a caption that can stand alone."""
+
+    parts: Part | Sequence[Part]
+    caption: Text
+
+
+@dataclass(frozen=True)
+class Exhibit(Generic[Settings]):
+    name: str
+    """Like `table_7` or `figure_a1` for the paper's, and `extra_*` for ours."""
+    title: Text
+    build: Callable[[Evidence[Settings]], Content]
+
+
+@dataclass(frozen=True)
+class Finding:
+    holds: bool | None
+    """None if this run cannot tell."""
+    evidence: Text
+    """The numbers that decide it, computed from this run."""
+
+
+@dataclass(frozen=True)
+class Claim(Generic[Settings]):
+    statement: Text
+    """One of the paper's main conclusions, in our words."""
+    assess: Callable[[Evidence[Settings]], Finding]
+
+
+@dataclass(frozen=True)
+class Study(Generic[Settings]):
+    """What `studies/<study>/exhibits` offers as `STUDY`."""
+
+    title: str
+    authors: str
+    """Like "Kukacka and Sacht (2021)"."""
+    reference: str
+    account: Path
+    """Model, method, data and departures, in the markup that `report.account` reads."""
+    exhibits: Sequence[Exhibit[Settings]]
+    claims: Sequence[Claim[Settings]]

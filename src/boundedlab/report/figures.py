@@ -1,0 +1,152 @@
+"""The one plotting style, and plots that several studies share."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import matplotlib as mpl
+import numpy as np
+from cycler import cycler
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
+from numpy.typing import ArrayLike
+from scipy.stats import gaussian_kde
+
+from boundedlab.report.verdicts import Comparison, Verdict
+
+PAGE_WIDTH, PAGE_HEIGHT = 6.7, 8.2
+# These differ in lightness and come with their own dashes, so they survive greyscale printing.
+INK, BLUE, ORANGE, GREY, PALE = "#1a1a1a", "#2166ac", "#e08214", "#8c8c8c", "#dcdcdc"
+DASHES = ["-", "--", "-.", ":"]
+
+STYLE: dict[Any, Any] = {
+    "font.family": "STIXGeneral",
+    "mathtext.fontset": "stix",
+    "font.size": 9,
+    "axes.titlesize": 9,
+    "axes.titlepad": 3,
+    "figure.titlesize": 10,
+    "figure.labelsize": 9,
+    "xtick.labelsize": 7.5,
+    "ytick.labelsize": 7.5,
+    "xtick.major.size": 2.5,
+    "ytick.major.size": 2.5,
+    "xtick.major.pad": 2,
+    "ytick.major.pad": 2,
+    "legend.fontsize": 8,
+    "legend.frameon": False,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.linewidth": 0.6,
+    "axes.formatter.useoffset": False,
+    "axes.prop_cycle": cycler(color=[INK, BLUE, ORANGE, GREY], linestyle=DASHES),
+    "lines.linewidth": 1.1,
+    "lines.markersize": 3.5,
+    "image.cmap": "cividis",
+    "savefig.dpi": 200,
+    "pdf.fonttype": 42,
+    # Without a fixed salt, the ids in an SVG change from run to run.
+    "svg.hashsalt": "boundedlab",
+}
+
+
+def use_style() -> None:
+    mpl.rcParams.update(STYLE)
+
+
+def new_figure(height: float) -> Figure:
+    """A figure as wide as the page; `height` is in inches and is capped at a page."""
+    return Figure(figsize=(PAGE_WIDTH, min(height, PAGE_HEIGHT)), layout="constrained")
+
+
+def panels(rows: int, columns: int, row_height: float = 1.7, **options: Any) -> tuple[Figure, Any]:
+    """A figure and its two-dimensional array of axes. `options` go to `Figure.subplots`."""
+    figure = new_figure(rows * row_height + 0.3)
+    return figure, figure.subplots(rows, columns, squeeze=False, **options)
+
+
+def fixed_panels(rows: int, columns: int, row_height: float = 1.2) -> tuple[Figure, Any]:
+    """Like `panels`, for many small ones: fixed gaps save solving a layout, which takes seconds.
+
+    There is room for short tick labels, an x label, a `row_title` and a `legend_below`.
+    """
+    top, between, bottom = 0.22, 0.58, 0.68
+    height = min(rows * row_height + 0.3, PAGE_HEIGHT)
+    panel = (height - top - bottom - between * (rows - 1)) / rows
+    margins = {"left": 0.045, "right": 0.985, "top": 1 - top / height, "bottom": bottom / height}
+    gaps = {"hspace": between / panel, "wspace": 0.055 * columns}
+    figure = Figure(figsize=(PAGE_WIDTH, height))
+    return figure, figure.subplots(rows, columns, squeeze=False, gridspec_kw=margins | gaps)
+
+
+def row_title(first: Axes, title: str) -> None:
+    """A title for a row of panels, above the first of them."""
+    first.text(0, 1.06, title, transform=first.transAxes, fontstyle="italic", in_layout=False)
+
+
+def legend_below(figure: Figure, columns: int = 4) -> None:
+    """One legend for all panels, with each label once."""
+    entries: dict[str, Any] = {}
+    for axes in figure.axes:
+        handles, labels = axes.get_legend_handles_labels()
+        entries.update(zip(labels, handles, strict=True))
+    place: Any = "outside lower center" if figure.get_layout_engine() else "lower center"
+    figure.legend(entries.values(), entries.keys(), loc=place, ncols=columns)
+
+
+def density(axes: Axes, draws: ArrayLike, **line: Any) -> None:
+    """A kernel density over the range of the draws; a spike if they are all the same."""
+    values = np.asarray(draws, dtype=float)
+    values = values[np.isfinite(values)]
+    axes.set_yticks([])
+    axes.spines["left"].set_visible(False)
+    axes.xaxis.set_major_locator(MaxNLocator(3))
+    if len(values) == 0:
+        axes.text(0.5, 0.5, "no estimates", transform=axes.transAxes, ha="center", color=GREY)
+    elif np.ptp(values) <= 1e-9 * np.abs(values).max():
+        axes.axvline(values[0], **line)
+    else:
+        grid = np.linspace(values.min(), values.max(), 100)
+        axes.plot(grid, gaussian_kde(values)(grid), **line)
+        axes.update_datalim([(grid[0], 0)])
+        axes.autoscale_view()
+
+
+def sampling_density(axes: Axes, draws: ArrayLike, truth: float) -> None:
+    """The density of Monte Carlo estimates, with their central 95% and the true value."""
+    values = np.asarray(draws, dtype=float)
+    density(axes, values, color=INK, linestyle="-", label="Density of estimates")
+    axes.axvline(truth, color=ORANGE, linestyle="-", linewidth=1.6, label="True value")
+    if np.isfinite(values).any():
+        for end in np.quantile(values[np.isfinite(values)], [0.025, 0.975]):
+            axes.axvline(end, color=BLUE, linestyle="--", linewidth=0.7, label="Central 95%")
+
+
+def agreement(axes: Axes, comparisons: Sequence[Comparison]) -> None:
+    """Our numbers against the published ones, marked by verdict."""
+    marks = {
+        Verdict.MATCHES: ("o", BLUE),
+        Verdict.DIFFERS: ("x", ORANGE),
+        Verdict.NOT_COMPARABLE: ("+", GREY),
+    }
+    for verdict, (marker, colour) in marks.items():
+        chosen = [one for one in comparisons if one.verdict == verdict]
+        if chosen:
+            published = [float(one.published.value) for one in chosen]
+            ours = [one.reproduced for one in chosen]
+            axes.plot(published, ours, marker, color=colour, linestyle="", label=str(verdict))
+    low, high = axes.get_xlim()
+    axes.plot([low, high], [low, high], color=GREY, linestyle="-", linewidth=0.6, zorder=0)
+    axes.set(xlabel="Published", ylabel="Reproduced")
+
+
+def save_figure(figure: Figure, stem: Path) -> None:
+    """Write SVG for the web and PDF for LaTeX, without dates so that reruns are identical."""
+    if engine := figure.get_layout_engine():
+        # Left on, the layout is solved and the figure drawn twice for each format.
+        engine.execute(figure)
+        with mpl.rc_context({"figure.constrained_layout.use": False}):
+            figure.set_layout_engine(None)
+    figure.savefig(stem.with_suffix(".svg"), metadata={"Date": None})
+    figure.savefig(stem.with_suffix(".pdf"), metadata={"CreationDate": None})

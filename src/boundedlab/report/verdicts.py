@@ -1,0 +1,110 @@
+"""Published numbers, and the one rule per kind of number that judges ours against them."""
+
+import csv
+import math
+from dataclasses import dataclass
+from decimal import Decimal
+from enum import StrEnum
+from pathlib import Path
+from typing import Literal, Self
+
+from pydantic import BaseModel, ConfigDict, model_validator
+
+from boundedlab.report.statistics import Statistic
+
+STANDARD_ERRORS = 3
+PUBLISHED_SDS = 2
+RELATIVE_TOLERANCE = 0.05
+UNEXPLAINED = "Cause not established."
+
+
+class Verdict(StrEnum):
+    MATCHES = "matches"
+    DIFFERS = "differs"
+    NOT_COMPARABLE = "not comparable"
+
+
+class Published(BaseModel):
+    """One row of a file in data/published; its README defines the kinds."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True)
+
+    row: str
+    column: str
+    value: Decimal
+    """As printed, since the last digit sets the allowance for rounding."""
+    kind: Literal["data", "random", "interval", "relative", "grid"]
+    runs: int | None = None
+    low: float | None = None
+    high: float | None = None
+    sd: float | None = None
+    step: float | None = None
+
+    @model_validator(mode="after")
+    def _has_what_its_kind_needs(self) -> Self:
+        has_interval = self.sd is not None or None not in (self.low, self.high)
+        needs = {"random": self.runs, "interval": has_interval, "grid": self.step}
+        if not needs.get(self.kind, True):
+            raise ValueError(f"{self.row}, {self.column}: a column for '{self.kind}' is empty")
+        return self
+
+    @property
+    def decimals(self) -> int:
+        return -int(self.value.as_tuple().exponent)
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """A published number beside ours: a table cell, and a row of the scoreboard."""
+
+    published: Published
+    reproduced: float
+    tolerance: float
+    """How far ours may be from the published value, on the side where it lies."""
+    verdict: Verdict
+    note: str
+
+
+def read_published(path: Path) -> dict[tuple[str, str], Published]:
+    with path.open(encoding="utf-8", newline="") as file:
+        rows = [{key: cell for key, cell in row.items() if cell} for row in csv.DictReader(file)]
+    numbers = {(row["row"], row["column"]): Published.model_validate(row) for row in rows}
+    if len(numbers) < len(rows):
+        raise ValueError(f"{path} names a cell twice")
+    return numbers
+
+
+def judge(
+    published: Published, ours: float | Statistic, *, caveat: str = "", cause: str = ""
+) -> Comparison:
+    """`caveat` says why no verdict is possible; `cause` is the note if the numbers differ."""
+    value = float(ours.value if isinstance(ours, Statistic) else ours)
+    if not caveat and isinstance(ours, Statistic) and ours.runs < ours.runs_needed:
+        caveat = f"Too few runs to tell: {ours.runs}, where {ours.runs_needed} are needed."
+    if caveat:
+        return Comparison(published, value, math.nan, Verdict.NOT_COMPARABLE, caveat)
+    tolerance = _tolerance(published, ours, value)
+    # The factor keeps a number that lies exactly on the limit from failing by binary rounding.
+    if abs(value - float(published.value)) <= tolerance * (1 + 1e-9):
+        return Comparison(published, value, tolerance, Verdict.MATCHES, "")
+    return Comparison(published, value, tolerance, Verdict.DIFFERS, cause or UNEXPLAINED)
+
+
+def _tolerance(published: Published, ours: float | Statistic, value: float) -> float:
+    target, rounding = float(published.value), 0.5 * 10.0**-published.decimals
+    match published:
+        case Published(kind="random", runs=int(runs)):
+            if not isinstance(ours, Statistic):
+                raise TypeError(f"{published.row}, {published.column} needs a Statistic")
+            # Papers print no standard error; theirs is ours, rescaled to their number of runs.
+            combined = ours.standard_error * math.sqrt(1 + ours.runs / runs)
+            return STANDARD_ERRORS * combined + rounding
+        case Published(kind="interval", low=float(low), high=float(high)):
+            return (high - target if value > target else target - low) + rounding
+        case Published(kind="interval", sd=float(sd)):
+            return PUBLISHED_SDS * sd + rounding
+        case Published(kind="relative"):
+            return RELATIVE_TOLERANCE * abs(target) + rounding
+        case Published(kind="grid", step=float(step)):
+            return step + rounding
+    return rounding

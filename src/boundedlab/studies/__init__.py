@@ -1,0 +1,1 @@
+"""One folder per paper: its settings, plan, experiments and exhibits."""

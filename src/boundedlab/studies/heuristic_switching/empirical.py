@@ -1,0 +1,50 @@
+"""Estimates on the US sample."""
+
+import math
+
+import numpy as np
+import pandas as pd
+
+from boundedlab.arrays import Floats
+from boundedlab.estimators.likelihood import standard_errors
+from boundedlab.pipeline.context import Context
+from boundedlab.results import Outputs
+from boundedlab.seeds import stream
+from boundedlab.studies.heuristic_switching import estimation
+from boundedlab.studies.heuristic_switching.settings import Empirical, Specification
+
+
+def estimates(settings: Empirical, context: Context) -> Outputs:
+    """An estimator that simulates is rerun with new draws and starts; any other runs once."""
+    data = context.inputs["sample"].table("sample").to_numpy()
+    every = [
+        (name, spec, run)
+        for run in range(settings.runs)
+        for name, spec in settings.columns.items()
+        if run == 0 or spec.estimator.method in ("simulated", "moments")
+    ]
+    rows = []
+    for name, spec, run in context.progress(context.share(every)):
+        generator = stream(context.seed, "heuristic_switching", "us", name, run)
+        rows.append({"cell": name, "run": run} | _estimate(spec, data, settings.draws, generator))
+    return {"fits": pd.DataFrame(rows)}
+
+
+def _estimate(
+    spec: Specification, data: Floats, draws: int, generator: np.random.Generator
+) -> dict[str, object]:
+    if spec.estimator.method == "moments":
+        return estimation.fit(spec, data, draws, generator).row()
+    likelihood = estimation.log_likelihood(spec, data, draws, generator)
+    found = estimation.fit_likelihood(spec, likelihood, generator)
+    row = found.row()
+    if math.isnan(found.objective):
+        return row
+    floor = spec.estimator.floor
+    row["floored"] = int((likelihood(found.parameters)[0] <= math.log(floor)).sum()) if floor else 0
+    if spec.estimator.method == "exact":
+        box = estimation.box_of(spec)
+        for kind, lags in (("sandwich", spec.estimator.hac_lags), ("hessian", None)):
+            errors = standard_errors(likelihood, box, found.parameters, lags)
+            row |= {f"{name}_{kind}_se": error for name, error in errors.items()}
+    return row

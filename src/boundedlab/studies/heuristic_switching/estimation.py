@@ -1,0 +1,91 @@
+"""Fitting one specification to one sample, by any of the study's estimators."""
+
+from typing import Protocol
+
+import numpy as np
+
+from boundedlab.arrays import Floats
+from boundedlab.core.conditional_law import ConditionalLaw
+from boundedlab.core.kernel_density import silverman_factor
+from boundedlab.estimators import densities, moments
+from boundedlab.estimators.fit import Box, Fit, Parameters
+from boundedlab.estimators.likelihood import LogLikelihood, maximise, random_starts
+from boundedlab.models import rational
+from boundedlab.models.switching import SwitchingModel
+from boundedlab.studies.heuristic_switching.settings import Estimator, Specification
+
+BURN_IN = 1000
+SKIPPED_PERIODS = 3
+
+
+class Model(Protocol):
+    def simulate(self, parameters: Parameters, shocks: Floats) -> Floats: ...
+
+    def conditional_law(
+        self, parameters: Parameters, data: Floats, free: tuple[str, ...], skip: int
+    ) -> ConditionalLaw: ...
+
+
+def model_of(spec: Specification) -> Model:
+    return rational if spec.model == "rational" else SwitchingModel(spec.model, spec.score_lag)
+
+
+def values_of(spec: Specification) -> dict[str, float]:
+    return {str(name): value for name, value in spec.values.items()}
+
+
+def box_of(spec: Specification) -> Box:
+    return Box({str(name): ends for name, ends in spec.bounds.items()})
+
+
+def log_likelihood(
+    spec: Specification, data: Floats, draws: int, generator: np.random.Generator
+) -> LogLikelihood:
+    model, inputs, free = model_of(spec), values_of(spec), box_of(spec).names
+    density = _density(spec.estimator, len(data) - SKIPPED_PERIODS, draws, generator)
+    return lambda point: density(
+        model.conditional_law(inputs | dict(point), data, free, SKIPPED_PERIODS)
+    )
+
+
+def fit(spec: Specification, data: Floats, draws: int, generator: np.random.Generator) -> Fit:
+    """Estimate from uniform random starts, as the paper does."""
+    if spec.estimator.method == "moments":
+        return _match_moments(spec, data, generator)
+    return fit_likelihood(spec, log_likelihood(spec, data, draws, generator), generator)
+
+
+def fit_likelihood(
+    spec: Specification, likelihood: LogLikelihood, generator: np.random.Generator
+) -> Fit:
+    box = box_of(spec)
+    return maximise(
+        likelihood, box, random_starts(likelihood, box, generator, spec.estimator.starts)
+    )
+
+
+def _density(
+    estimator: Estimator, periods: int, draws: int, generator: np.random.Generator
+) -> densities.Density:
+    scale = estimator.bandwidth_scale
+    density: densities.Density = densities.gaussian_density
+    if estimator.method == "simulated":
+        density = densities.SimulatedDensity(generator, periods, draws, estimator.bandwidth, scale)
+    elif estimator.method == "smoothed":
+        density = densities.smoothed_density(scale * silverman_factor(draws, 3))
+    return densities.floored(density, estimator.floor)
+
+
+def _match_moments(spec: Specification, data: Floats, generator: np.random.Generator) -> Fit:
+    model, inputs, box, estimator = model_of(spec), values_of(spec), box_of(spec), spec.estimator
+    shocks = generator.standard_normal((BURN_IN + estimator.simulation_size * len(data), 3))
+
+    def simulated(point: Parameters) -> Floats:
+        path = model.simulate(inputs | dict(point), shocks)[BURN_IN:]
+        return moments.covariance_moments(path, estimator.moment_lags)
+
+    target = moments.sample_target(data, estimator.moment_lags, estimator.hac_lags)
+    starts = box.starts(
+        generator, estimator.starts, lambda start: np.isfinite(simulated(start)).all().item()
+    )
+    return moments.match(simulated, target, box, starts)

@@ -1,0 +1,31 @@
+"""The study as the report shows it."""
+
+from pathlib import Path
+
+from boundedlab.report.exhibit import Exhibit, Study
+from boundedlab.report.text import tex
+from boundedlab.studies.heuristic_switching.exhibits import simulations
+
+STUDY = Study(
+    title="Heuristic switching",
+    authors="Kukacka and Sacht (2021)",
+    reference=(
+        "Kukacka, J. and S. Sacht (2021). Estimation of Heuristic Switching in Behavioral "
+        "Macroeconomic Models. Economics Working Paper 2021-01, Kiel University."
+    ),
+    account=Path(__file__).parents[1] / "account.md",
+    exhibits=[
+        Exhibit("table_1", "Monte Carlo estimates by simulated ML", simulations.table_1),
+        Exhibit("table_3", "Alternative sets of forecasting rules", simulations.table_3),
+        Exhibit("table_4", "Monte Carlo estimates by simulated moments", simulations.table_4),
+        Exhibit("figure_1", "Simulated-ML estimates by sample length", simulations.figure_1),
+        Exhibit("figure_2", "Profiles of the simulated likelihood", simulations.figure_2),
+        Exhibit("figure_3", "The switching model at other parameters", simulations.figure_3),
+        Exhibit("figure_4", "The rational model at other parameters", simulations.figure_4),
+        Exhibit("figure_5", tex(r"The switching model with $\tau$ fixed"), simulations.figure_5),
+        Exhibit("figure_6", "Other forecasting rules", simulations.figure_6),
+        Exhibit("figure_7", "The switching model with memory", simulations.figure_7),
+        Exhibit("figure_8", "Simulated-moment estimates by sample length", simulations.figure_8),
+    ],
+    claims=[],
+)

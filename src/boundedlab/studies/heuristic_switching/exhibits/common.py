@@ -1,0 +1,58 @@
+"""What the study's tables and figures share."""
+
+from collections.abc import Iterable, Sequence
+from typing import get_args
+
+import pandas as pd
+
+from boundedlab.report.exhibit import Evidence
+from boundedlab.report.text import Rich, tex
+from boundedlab.studies.heuristic_switching.settings import (
+    Cell,
+    ParameterName,
+    Settings,
+    Specification,
+)
+
+Run = Evidence[Settings]
+
+QUANTILES = {"median": 0.5, "2.5%": 0.025, "97.5%": 0.975}
+ORDER = get_args(ParameterName)
+
+
+def symbol(parameter: str) -> Rich:
+    letter, _, index = parameter.partition("_")
+    subscript = {"": "", "pi": r"_\pi"}.get(index, f"_{index}")
+    return tex(f"$\\{letter}{subscript}$")
+
+
+def estimated(specs: Iterable[Specification]) -> list[ParameterName]:
+    """The parameters that any of the specifications estimates, in the paper's order."""
+    names = {name for spec in specs for name in spec.bounds}
+    return [name for name in ORDER if name in names]
+
+
+def fits(run: Run, task: str) -> dict[str, pd.DataFrame]:
+    return {str(name): rows for name, rows in run[task].table("fits").groupby("cell", sort=False)}
+
+
+def tally(tables: Sequence[pd.DataFrame]) -> str:
+    """How many fits there were, and how many went wrong."""
+    rows = pd.concat(tables)
+    counts = sorted({len(table) for table in tables})
+    failed = int(rows["objective"].isna().sum())
+    stalled = int((~rows["converged"]).sum()) - failed
+    runs = " or ".join(f"{count:,}" for count in counts)
+    return (
+        f"Runs per experiment: {runs}. Of {len(rows):,} fits, {failed} gave no estimate and "
+        f"{stalled} stopped before converging; the latter are included."
+    )
+
+
+def substitutes(cells: Iterable[Cell]) -> str:
+    notes = dict.fromkeys(cell.substitute for cell in cells if cell.substitute)
+    return " Substitute parameters: " + " ".join(notes) if notes else ""
+
+
+def model_name(spec: Specification) -> str:
+    return "Rational" if spec.model == "rational" else "Switching"

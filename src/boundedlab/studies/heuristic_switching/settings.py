@@ -1,0 +1,105 @@
+"""The study's settings; their values are in config/studies/heuristic_switching.yaml."""
+
+from typing import Literal, Self
+
+from pydantic import Field, NonNegativeFloat, PositiveFloat, PositiveInt, model_validator
+
+from boundedlab.settings import Interval, QuarterSpan, Section
+
+ParameterName = Literal[
+    "chi", "alpha", "tau", "kappa", "phi_y", "phi_pi", "phi_r", "nu",
+    "eta", "iota", "mu", "psi", "xi", "beta", "delta", "gamma", "rho",
+    "sigma_y", "sigma_pi", "sigma_r",
+]  # fmt: skip
+
+
+class Estimator(Section):
+    method: Literal["simulated", "exact", "smoothed", "moments"] = "simulated"
+    """`smoothed` is the diagonal kernel without its simulation noise."""
+    bandwidth: Literal["diagonal", "full"] = "diagonal"
+    bandwidth_scale: PositiveFloat = 1.0
+    floor: NonNegativeFloat = 1e-32
+    """The least density that a period can have; 0 for no floor."""
+    starts: PositiveInt = 1
+    moment_lags: PositiveInt = 8
+    hac_lags: int = Field(default=5, ge=0)
+    simulation_size: PositiveInt = 10
+    """For moments: the length of the simulation, in sample lengths."""
+
+
+class Specification(Section):
+    model: Literal["baseline", "A1", "A2", "A3", "rational"]
+    """A set of forecasting rules, or the hybrid rational model."""
+    score_lag: int = Field(default=1, ge=1, le=2)
+    """1 scores F(t-1) against x(t-1), as the authors' code does; 2 scores F(t-2), as printed."""
+    values: dict[ParameterName, float]
+    """Inputs: the fixed parameters and, in a simulation, the true values of the rest."""
+    bounds: dict[ParameterName, Interval] = Field(min_length=1)
+    """The parameters to estimate."""
+    estimator: Estimator = Estimator()
+    label: str = ""
+
+
+class Cell(Specification):
+    """One Monte Carlo experiment."""
+
+    periods: int = Field(default=500, ge=30)
+    sample: str | None = None
+    """Cells with the same value here estimate on the same simulated shocks."""
+    substitute: str = ""
+    """Says what stands in for values that the paper does not print."""
+
+    @model_validator(mode="after")
+    def _estimated_parameters_have_true_values(self) -> Self:
+        if unknown := [name for name in self.bounds if name not in self.values]:
+            raise ValueError(f"'{unknown[0]}' has bounds but no true value under 'values'")
+        return self
+
+
+class Runs(Section):
+    usual: PositiveInt
+    long: PositiveInt
+    """For samples of more than 1,000 periods."""
+
+    def at(self, periods: int) -> int:
+        return self.long if periods > 1000 else self.usual
+
+
+class MonteCarlo(Section):
+    cells: dict[str, Cell]
+    runs: Runs
+    draws: int = Field(ge=10)
+
+
+class Profiles(MonteCarlo):
+    points: int = Field(ge=3)
+
+
+class Sample(Section):
+    span: QuarterSpan
+    output: str
+    prices: str
+    rate: str
+    smoothing: PositiveFloat
+
+
+class Empirical(Section):
+    columns: dict[str, Specification]
+    runs: PositiveInt
+    draws: int = Field(ge=10)
+
+
+class Settings(Section):
+    baseline: MonteCarlo
+    parametrisations: MonteCarlo
+    heuristics: MonteCarlo
+    memory: MonteCarlo
+    moments: MonteCarlo
+    bias: MonteCarlo
+    profile_runs: Runs
+    profile_points: int = Field(ge=3)
+    sample: Sample
+    us: Empirical
+    us_checks: Empirical
+    chunks: PositiveInt
+    """Jobs per experiment."""

@@ -1,0 +1,40 @@
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+# Threads gain nothing on small matrices and fight with parallel test workers.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
+import pytest
+import yaml
+from hypothesis import settings
+
+settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=30, database=None)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def data_folder():
+    """The papers' own series and other people's reference data, which are not ours to ship."""
+    folder = os.environ.get("BOUNDEDLAB_TEST_DATA")
+    if not folder:
+        pytest.skip("set BOUNDEDLAB_TEST_DATA to a data folder")
+    return Path(folder).resolve()
+
+
+@pytest.fixture(scope="session")
+def workflow():
+    """Runs the workflow in a folder, with `config` laid over the shipped one."""
+
+    def run(folder, config, *options, succeeds=True):
+        (folder / "overlay.yaml").write_text(yaml.safe_dump(config, sort_keys=False))
+        command = [sys.executable, "-m", "boundedlab", "run", *options]
+        done = subprocess.run(
+            [*command, "--configfile", "overlay.yaml"], cwd=folder, capture_output=True, text=True
+        )
+        output = done.stdout + done.stderr
+        assert (done.returncode == 0) == succeeds, output
+        return output
+
+    return run
