@@ -6,5 +6,5 @@ moments: {runs: *runs}
 bias: {runs: *runs}
 profile_runs: *runs
 us: {runs: 300}
-us_checks: {runs: 50}
+us_checks: {runs: 30}
 chunks: 4

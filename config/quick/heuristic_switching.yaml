@@ -6,5 +6,5 @@ moments: {runs: *runs}
 bias: {runs: *runs}
 profile_runs: {usual: 4, long: 1}
 us: {runs: 10}
-us_checks: {runs: 3}
+us_checks: {runs: 2}
 chunks: 1

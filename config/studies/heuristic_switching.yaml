@@ -94,9 +94,12 @@ heuristics: # Table 3, Figure 6
 memory: # Figure 7
   draws: 1000
   cells:
-    memory_low: {<<: *switching_500, values: {<<: *us_values, rho: 0.3}}
+    memory_low: &low {<<: *switching_500, values: {<<: *us_values, rho: 0.3}}
     memory_middle: {<<: *switching_500, values: {<<: *us_values, rho: 0.5}}
-    memory_high: {<<: *switching_500, values: {<<: *us_values, rho: 0.7}}
+    memory_high: &high {<<: *switching_500, values: {<<: *us_values, rho: 0.7}}
+    # Ours: the same samples, with a likelihood that knows nothing of the memory.
+    ignored_low: {<<: *low, sample: memory_low, assumed: {rho: 0}}
+    ignored_high: {<<: *high, sample: memory_high, assumed: {rho: 0}}
 
 moments: # Table 4, Figure 8
   draws: 1000
@@ -167,6 +170,7 @@ us_checks: # Ours
     switching_smoothed_floor:
       {<<: *us_switching, label: "Smoothed, floor", estimator: {method: smoothed, starts: 20}}
     switching_no_floor: {<<: *us_switching, label: "Simulated, no floor", estimator: {floor: 0}}
+    switching_printed_score: {<<: *us_switching, label: "As the paper, score as printed", score_lag: 2}
     switching_free_shocks:
       model: baseline
       values: {}

@@ -27,7 +27,8 @@ def estimates(settings: MonteCarlo, context: Context) -> Outputs:
             found = Fit.failed(cell.bounds, f"no sample: {error}")
         else:
             generator = stream(context.seed, STUDY, name, run, "estimator")
-            found = estimation.fit(cell, data, settings.draws, generator)
+            believed = cell.model_copy(update={"values": cell.values | cell.assumed})
+            found = estimation.fit(believed, data, settings.draws, generator)
         rows.append({"cell": name, "run": run} | found.row())
     return {"fits": pd.DataFrame(rows)}
 

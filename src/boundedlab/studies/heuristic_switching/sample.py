@@ -32,8 +32,7 @@ def observables(
             f"{span.start} to {span.end} has {len(inflation)} quarters; "
             f"at least {FEWEST_QUARTERS} are needed."
         )
-    # Compounded: log_percent would not do, since a quarter's rate is not a quarter of the log.
-    quarterly_rate = 100 * ((1 + cover(rate, span) / 100) ** 0.25 - 1)
+    quarterly_rate = log_percent(1 + cover(rate, span) / 400)
     return pd.DataFrame(
         {
             "output_gap": one_sided_hp_cycle(log_percent(cover(output, span)), smoothing),

@@ -46,6 +46,8 @@ class Cell(Specification):
     periods: int = Field(default=500, ge=30)
     sample: str | None = None
     """Cells with the same value here estimate on the same simulated shocks."""
+    assumed: dict[ParameterName, float] = Field(default_factory=dict)
+    """Values that the estimator takes for fixed parameters in place of the true ones."""
     substitute: str = ""
     """Says what stands in for values that the paper does not print."""
 

@@ -4,7 +4,12 @@ from pathlib import Path
 
 from boundedlab.report.exhibit import Exhibit, Study
 from boundedlab.report.text import tex
-from boundedlab.studies.heuristic_switching.exhibits import simulations
+from boundedlab.studies.heuristic_switching.exhibits import (
+    claims,
+    extras,
+    simulations,
+    us_estimates,
+)
 
 STUDY = Study(
     title="Heuristic switching",
@@ -16,6 +21,7 @@ STUDY = Study(
     account=Path(__file__).parents[1] / "account.md",
     exhibits=[
         Exhibit("table_1", "Monte Carlo estimates by simulated ML", simulations.table_1),
+        Exhibit("table_2", "Estimates on US data", us_estimates.table_2),
         Exhibit("table_3", "Alternative sets of forecasting rules", simulations.table_3),
         Exhibit("table_4", "Monte Carlo estimates by simulated moments", simulations.table_4),
         Exhibit("figure_1", "Simulated-ML estimates by sample length", simulations.figure_1),
@@ -26,6 +32,15 @@ STUDY = Study(
         Exhibit("figure_6", "Other forecasting rules", simulations.figure_6),
         Exhibit("figure_7", "The switching model with memory", simulations.figure_7),
         Exhibit("figure_8", "Simulated-moment estimates by sample length", simulations.figure_8),
+        Exhibit("extra_bias_table", tex(r"The bias in $\tau$, by estimator"), extras.bias_table),
+        Exhibit(
+            "extra_bias_figure", tex(r"Where the bias in $\tau$ comes from"), extras.bias_figure
+        ),
+        Exhibit("extra_memory", "Memory, known and ignored", extras.memory),
+        Exhibit("extra_us_exact", "US estimates by the exact likelihood", us_estimates.exact),
+        Exhibit(
+            "extra_us_steps", "From the exact to the simulated US estimates", us_estimates.steps
+        ),
     ],
-    claims=[],
+    claims=claims.CLAIMS,
 )

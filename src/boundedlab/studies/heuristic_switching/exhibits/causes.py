@@ -7,3 +7,7 @@ def table_1(row: str, column: str) -> str:
 
 def table_4(row: str, column: str) -> str:
     return ""
+
+
+def table_2(row: str, column: str) -> str:
+    return ""

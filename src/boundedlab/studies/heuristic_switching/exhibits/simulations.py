@@ -107,7 +107,7 @@ def figure_6(run: Run) -> Content:
 
 
 def figure_7(run: Run) -> Content:
-    cells = run.settings.memory.cells
+    cells = {name: cell for name, cell in run.settings.memory.cells.items() if not cell.assumed}
     return _densities(
         run, "memory", cells, lambda cell: tex(f"$\\rho = {cell.values.get('rho', 0):g}$")
     )
