@@ -12,8 +12,8 @@ from boundedlab.jit import kernel
 SMALLEST_ARGUMENT = -708.0
 _LOG2_E = 1 / math.log(2)
 _LOG_2 = math.log(2)
-# Taylor coefficients, highest first; on |r| ≤ log(2)/2 the remainder is below 1e-14.
-_COEFFICIENTS = tuple(1 / math.factorial(power) for power in range(11, -1, -1))
+# On |r| ≤ log(2)/2 the remainder is below 1e-14.
+_TAYLOR = tuple(1 / math.factorial(power) for power in range(12))
 
 
 def _power_of_two_definition(typing_context: Any, exponent: Any) -> Any:
@@ -46,8 +46,11 @@ def exp(x: float) -> float:
     """exp(x) for x ≤ 709, to a relative 1e-13. Below -708 it stays at exp(-708), not zero."""
     x = SMALLEST_ARGUMENT if x < SMALLEST_ARGUMENT else x
     twos = _round(x * _LOG2_E)
-    remainder = x - twos * _LOG_2
-    polynomial = 0.0
-    for coefficient in _COEFFICIENTS:
-        polynomial = polynomial * remainder + coefficient
-    return polynomial * _power_of_two(twos)
+    r = x - twos * _LOG_2
+    # Estrin's scheme: its terms do not wait for each other, as those of Horner's do.
+    c, r2 = _TAYLOR, r * r
+    r4 = r2 * r2
+    low = c[0] + c[1] * r + (c[2] + c[3] * r) * r2
+    middle = c[4] + c[5] * r + (c[6] + c[7] * r) * r2
+    high = c[8] + c[9] * r + (c[10] + c[11] * r) * r2
+    return (low + (middle + high * r4) * r4) * _power_of_two(twos)

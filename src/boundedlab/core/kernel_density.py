@@ -9,8 +9,10 @@ from boundedlab.arrays import Floats
 from boundedlab.core.exponential import exp
 from boundedlab.jit import kernel
 
-# Below this, terms held at the exponential's lower limit would distort the sum.
-_SMALLEST_SAFE_SUM = 1e-280
+# This limit keeps products with a weight clear of subnormal numbers, which are slow.
+_SMALLEST_EXPONENT = -680.0
+# In a smaller sum, the terms held at that limit would count.
+_SMALLEST_SAFE_SUM = 1e-270
 
 
 @kernel
@@ -31,47 +33,55 @@ def trivariate_kernel_means(
     periods, _, count = draws.shape
     log_means = np.empty(periods)
     first, second = np.empty((periods, 3)), np.empty((periods, 3, 3))
+    weights = np.empty(count)
     for t in range(periods):
+        # Short separate loops keep the processor's pipelines fuller than one long one does.
+        _exponents(draws[t], points[t], precisions[t], weights)
         shift = 0.0
-        total = _weighted_moments(draws[t], points[t], precisions[t], shift, first[t], second[t])
+        total = _exponentiate(weights, shift)
         if total < _SMALLEST_SAFE_SUM:
-            shift = _smallest_half_distance(draws[t], points[t], precisions[t])
-            total = _weighted_moments(
-                draws[t], points[t], precisions[t], shift, first[t], second[t]
-            )
-        log_means[t] = math.log(total / count) - shift
+            _exponents(draws[t], points[t], precisions[t], weights)
+            shift = weights.max()
+            total = _exponentiate(weights, shift)
+        _weighted_moments(draws[t], points[t], weights, total, first[t], second[t])
+        log_means[t] = math.log(total / count) + shift
     return log_means, first, second
 
 
-@kernel(fast=True, inline=True)
-def _half_distance(q: tuple[float, ...], a: float, b: float, c: float) -> float:
-    return a * (q[0] * a + q[1] * b + q[2] * c) + b * (q[3] * b + q[4] * c) + c * q[5] * c
+@kernel(fast=True)
+def _exponents(draws: NDArray[np.float32], point: Floats, q: Floats, exponents: Floats) -> None:
+    x, y, z = point[0], point[1], point[2]
+    aa, bb, cc = -q[0, 0] / 2, -q[1, 1] / 2, -q[2, 2] / 2
+    ab, ac, bc = -q[0, 1], -q[0, 2], -q[1, 2]
+    for i in range(len(exponents)):
+        a, b, c = draws[0, i] - x, draws[1, i] - y, draws[2, i] - z
+        exponents[i] = a * (aa * a + ab * b + ac * c) + b * (bb * b + bc * c) + c * cc * c
 
 
-@kernel(inline=True)
-def _half_form(q: Floats) -> tuple[float, ...]:
-    # As a tuple the coefficients stay in registers.
-    return q[0, 0] / 2, q[0, 1], q[0, 2], q[1, 1] / 2, q[1, 2], q[2, 2] / 2
+@kernel(fast=True)
+def _exponentiate(values: Floats, shift: float) -> float:
+    total = 0.0
+    for i in range(len(values)):
+        exponent = values[i] - shift
+        values[i] = exp(_SMALLEST_EXPONENT if exponent < _SMALLEST_EXPONENT else exponent)
+        total += values[i]
+    return total
 
 
 @kernel(fast=True)
 def _weighted_moments(
     draws: NDArray[np.float32],
     point: Floats,
-    precision: Floats,
-    shift: float,
+    weights: Floats,
+    total: float,
     first: Floats,
     second: Floats,
-) -> float:
-    form, x, y, z = _half_form(precision), point[0], point[1], point[2]
-    total = sum_a = sum_b = sum_c = aa = ab = ac = bb = bc = cc = 0.0
-    for i in range(draws.shape[1]):
+) -> None:
+    x, y, z = point[0], point[1], point[2]
+    sum_a = sum_b = sum_c = aa = ab = ac = bb = bc = cc = 0.0
+    for i in range(len(weights)):
         a, b, c = draws[0, i] - x, draws[1, i] - y, draws[2, i] - z
-        # The lower limit keeps products with the weight clear of slow subnormal numbers.
-        exponent = shift - _half_distance(form, a, b, c)
-        weight = exp(-680.0 if exponent < -680.0 else exponent)
-        weighted_a, weighted_b, weighted_c = weight * a, weight * b, weight * c
-        total += weight
+        weighted_a, weighted_b, weighted_c = weights[i] * a, weights[i] * b, weights[i] * c
         sum_a += weighted_a
         sum_b += weighted_b
         sum_c += weighted_c
@@ -86,13 +96,3 @@ def _weighted_moments(
     second[0, 1] = second[1, 0] = ab / total
     second[0, 2] = second[2, 0] = ac / total
     second[1, 2] = second[2, 1] = bc / total
-    return total
-
-
-@kernel(fast=True)
-def _smallest_half_distance(draws: NDArray[np.float32], point: Floats, precision: Floats) -> float:
-    form, smallest = _half_form(precision), math.inf
-    for i in range(draws.shape[1]):
-        a, b, c = draws[0, i] - point[0], draws[1, i] - point[1], draws[2, i] - point[2]
-        smallest = min(smallest, _half_distance(form, a, b, c))
-    return smallest
