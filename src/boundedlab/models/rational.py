@@ -11,6 +11,8 @@ from boundedlab.errors import ModelError
 from boundedlab.jit import kernel
 from boundedlab.models.new_keynesian import Block, block, block_jacobian, check_names, structure
 
+_LARGEST_VARIANCE = 1e10
+
 
 def reduced_form(parameters: Mapping[str, float]) -> tuple[Floats, Floats]:
     """Ω and Φ in X_t = Ω X_{t-1} + Φ z_t, with z_t standard normal."""
@@ -22,6 +24,23 @@ def simulate(parameters: Mapping[str, float], shocks: Floats) -> Floats:
     """The path of (y, π, r) from the steady state, given (T, 3) standard normal shocks."""
     transition, impact = reduced_form(parameters)
     return _accumulate(transition, shocks @ impact.T)
+
+
+def autocovariances(parameters: Mapping[str, float], lags: int) -> Floats:
+    """Entry (h, i, j) is the stationary covariance of X_{t,i} and X_{t-h,j}."""
+    transition, impact = reduced_form(parameters)
+    # The Lyapunov equation Γ = ΩΓΩ' + ΦΦ' in nine unknowns, which is quicker than SciPy's solver.
+    system = np.eye(9) - (transition[:, None, :, None] * transition[None, :, None, :]).reshape(9, 9)
+    covariances = np.empty((lags + 1, 3, 3))
+    try:
+        covariances[0] = np.linalg.solve(system, (impact @ impact.T).ravel()).reshape(3, 3)
+    except np.linalg.LinAlgError:
+        covariances[0] = np.nan
+    if not 0 <= covariances[0].trace() < _LARGEST_VARIANCE:
+        raise ModelError("the solution has a unit root, and so no covariances")
+    for lag in range(lags):
+        covariances[lag + 1] = transition @ covariances[lag]
+    return covariances
 
 
 def conditional_law(

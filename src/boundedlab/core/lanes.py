@@ -1,0 +1,161 @@
+"""Sixteen floats that a kernel treats as one number, held in the CPU's vector registers.
+
+A recursion cannot be vectorised over time, but it can over parameter values. numba leaves such
+short loops scalar, so this type states the vector operations outright. It has + - * /, and a
+float that meets it is repeated in every lane. Arrays hold lanes along their last axis.
+"""
+
+import math
+import operator
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils
+from numba.core.typing.templates import AbstractTemplate, infer_global, signature
+from numba.extending import intrinsic, lower_builtin, lower_cast, models, register_model
+
+from boundedlab.arrays import Floats
+from boundedlab.core.exponential import SMALLEST_ARGUMENT
+from boundedlab.jit import kernel
+
+LANES = 16
+Lanes = Any
+"""For annotations: the type exists only inside kernels."""
+
+_VECTOR = ir.VectorType(ir.DoubleType(), LANES)
+_BITS = ir.VectorType(ir.IntType(64), LANES)
+_FUSE = ("contract",)
+_LOG_2 = math.log(2)
+_TAYLOR = tuple(1 / math.factorial(power) for power in range(11, -1, -1))
+
+
+class _LanesType(types.Type):  # type: ignore[misc]
+    def unify(self, context: Any, other: Any) -> Any:
+        return self if isinstance(other, types.Float) else None
+
+
+_LANES = _LanesType("Lanes")
+
+
+@register_model(_LanesType)
+class _Model(models.PrimitiveModel):  # type: ignore[misc]
+    def __init__(self, manager: Any, numba_type: Any) -> None:
+        super().__init__(manager, numba_type, _VECTOR)
+
+
+def _repeat(context: Any, builder: Any, source: Any, target: Any, value: Any) -> Any:
+    number = context.cast(builder, value, source, types.float64)
+    first = builder.insert_element(_VECTOR(ir.Undefined), number, ir.IntType(32)(0))
+    return builder.shuffle_vector(first, first, ir.VectorType(ir.IntType(32), LANES)(None))
+
+
+lower_cast(types.Number, _LanesType)(_repeat)
+
+
+def _generator(instruction: Callable[..., Any]) -> Callable[..., Any]:
+    def generate(context: Any, builder: Any, types_of: Any, values: Any) -> Any:
+        typed = zip(values, types_of.args, strict=True)
+        return instruction(builder, *(context.cast(builder, *one, _LANES) for one in typed))
+
+    return generate
+
+
+def _unary(instruction: Callable[..., Any]) -> Any:
+    return intrinsic(lambda context, x: (_LANES(x), _generator(instruction)))
+
+
+def _define(symbol: Any, instruction: Callable[..., Any]) -> None:
+    """Let a Python operator work on lanes, and on lanes with numbers."""
+
+    class Template(AbstractTemplate):  # type: ignore[misc]
+        def generic(self, arguments: Any, keywords: Any) -> Any:
+            return signature(_LANES, *arguments) if _LANES in arguments else None
+
+    infer_global(symbol)(Template)
+    for kinds in ([_LANES], [_LANES, _LANES], [_LANES, types.Number], [types.Number, _LANES]):
+        lower_builtin(symbol, *kinds)(_generator(instruction))
+
+
+def _llvm(name: str) -> Callable[..., Any]:
+    def call(builder: Any, value: Any) -> Any:
+        kind = ir.FunctionType(_VECTOR, [_VECTOR])
+        function = cgutils.get_or_insert_function(builder.module, kind, f"llvm.{name}.v{LANES}f64")
+        return builder.call(function, [value])
+
+    return call
+
+
+def _larger(builder: Any, x: Any, y: Any) -> Any:
+    return builder.select(builder.fcmp_ordered("<", x, y), y, x)
+
+
+def _two_to_the(builder: Any, whole: Any) -> Any:
+    biased = builder.fadd(whole, _VECTOR([2.0**52 + 1023] * LANES))
+    bits = builder.shl(builder.bitcast(biased, _BITS), _BITS([52] * LANES))
+    return builder.bitcast(bits, _VECTOR)
+
+
+def _address(context: Any, builder: Any, array_type: Any, array: Any, row: Any) -> Any:
+    data = context.make_array(array_type)(context, builder, array).data
+    first = builder.gep(data, [builder.mul(row, row.type(LANES))])
+    return builder.bitcast(first, _VECTOR.as_pointer())
+
+
+def _holds_lanes(array: Any) -> bool:
+    return isinstance(array, types.Array) and array.dtype == types.float64 and array.layout == "C"
+
+
+def _load(typing_context: Any, array: Any, row: Any) -> Any:
+    def generate(context: Any, builder: Any, types_of: Any, values: Any) -> Any:
+        return builder.load(_address(context, builder, array, *values), align=8)
+
+    return (_LANES(array, types.intp), generate) if _holds_lanes(array) else None
+
+
+def _store(typing_context: Any, array: Any, row: Any, value: Any) -> Any:
+    def generate(context: Any, builder: Any, types_of: Any, values: Any) -> Any:
+        builder.store(values[2], _address(context, builder, array, *values[:2]), align=8)
+
+    return (types.none(array, types.intp, _LANES), generate) if _holds_lanes(array) else None
+
+
+_define(operator.add, lambda builder, x, y: builder.fadd(x, y, flags=_FUSE))
+_define(operator.iadd, lambda builder, x, y: builder.fadd(x, y, flags=_FUSE))
+_define(operator.sub, lambda builder, x, y: builder.fsub(x, y, flags=_FUSE))
+_define(operator.mul, lambda builder, x, y: builder.fmul(x, y, flags=_FUSE))
+_define(operator.truediv, lambda builder, x, y: builder.fdiv(x, y))
+_define(operator.neg, lambda builder, x: builder.fneg(x))
+
+load = intrinsic(_load)
+"""`load(array, row)`: a row of the array seen as (rows, LANES). The row is not checked."""
+store = intrinsic(_store)
+"""`store(array, row, lanes)`."""
+repeat = _unary(lambda builder, x: x)
+sqrt = _unary(_llvm("sqrt"))
+maximum = intrinsic(lambda context, x, y: (_LANES(x, y), _generator(_larger)))
+"""The larger in each lane; the first argument where either is NaN."""
+_round = _unary(_llvm("rint"))
+_power_of_two = _unary(_two_to_the)
+
+
+@kernel(inline=True)
+def exp(x: Lanes) -> Lanes:
+    """As `exponential.exp`, in every lane."""
+    x = maximum(x, SMALLEST_ARGUMENT)
+    twos = _round(x * (1 / _LOG_2))
+    remainder = x - twos * _LOG_2
+    polynomial = repeat(0.0)
+    for coefficient in _TAYLOR:
+        polynomial = polynomial * remainder + coefficient
+    return polynomial * _power_of_two(twos)
+
+
+def aligned_zeros(*shape: int) -> Floats:
+    """Zeros of shape (*shape, LANES), placed so that no row straddles a cache line."""
+    size = math.prod(shape) * LANES
+    spare = np.zeros(size + 8)
+    first = -spare.ctypes.data % 64 // 8
+    return spare[first : first + size].reshape(*shape, LANES)
