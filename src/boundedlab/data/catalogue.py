@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal
 
+from boundedlab.data.reading.options import ReadOptions
 from boundedlab.errors import ConfigError, MissingDataError
 from boundedlab.settings import Section
 
@@ -19,8 +20,8 @@ class StandIn(Section):
     description: str
 
 
-class Source(Section):
-    """One input series."""
+class Source(ReadOptions):
+    """One input series, and how to read its file."""
 
     title: str
     file: str
@@ -32,6 +33,11 @@ class Source(Section):
     """Where a person can get the file."""
     redistributable: bool = False
     stand_in: StandIn | None = None
+
+    @property
+    def reading(self) -> dict[str, object]:
+        """The reading options that are set."""
+        return self.model_dump(include=set(ReadOptions.model_fields), exclude_none=True)
 
 
 @dataclass(frozen=True)

@@ -25,7 +25,7 @@ class Provenance:
 def load(name: str, located: Located) -> tuple[pd.Series, Provenance]:
     source = located.source
     if located.path is not None:
-        series = read_series(located.path, source.column)
+        series = read_series(located.path, source.column, **source.reading)
         publisher, origin, sha256 = source.publisher, source.file, checksum(located.path)
     else:
         assert source.stand_in is not None

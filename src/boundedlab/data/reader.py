@@ -1,34 +1,28 @@
 """Reading one dated series from a file."""
 
+from os import PathLike
 from pathlib import Path
 
 import pandas as pd
 
-from boundedlab.errors import DataError, suggestion
+from boundedlab.data.reading.options import ReadOptions
+from boundedlab.data.reading.table import DataFile, Reading
+from boundedlab.settings import validate
 
 
-def read_series(path: Path, column: str | None = None) -> pd.Series:
+def read_series(
+    path: str | PathLike[str], column: str | None = None, **options: object
+) -> pd.Series:
     """Floats on an ascending DatetimeIndex; a missing value is NaN.
 
-    A month or a quarter is dated by its first day.
+    A month or a quarter that is given by its label is dated by its first day. Without `column`,
+    the series is the close of a price history or the only column of numbers. `options` are those
+    of `ReadOptions`, such as `date_order="dmy"`, `decimal="comma"` or `sheet="Quarterly"`.
     """
-    try:
-        table = pd.read_csv(path, index_col=0, na_values=".")
-        labels = table.index.astype(str)
-        quarterly = labels.str.fullmatch(r"\d{4}Q[1-4]").all()
-        table.index = (
-            pd.PeriodIndex(labels, freq="Q").to_timestamp()
-            if quarterly
-            else pd.to_datetime(labels, format="%Y-%m-%d")
-        )
-        if column is None and len(table.columns) == 1:
-            column = table.columns[0]
-        if column is None or column not in table:
-            hint = suggestion(column or "", table.columns)
-            raise DataError(f"{path} has no column '{column}'. {hint}")
-        series = table[column].astype(float).sort_index().rename_axis("date")
-    except (OSError, ValueError) as error:
-        raise DataError(f"{path} cannot be read: {error}") from None
-    if series.isna().all():
-        raise DataError(f"{path} holds no values.")
-    return series
+    file = DataFile(Path(path).expanduser(), validate(ReadOptions, options))
+    return to_series(file.read(column))
+
+
+def to_series(reading: Reading) -> pd.Series:
+    dates = pd.DatetimeIndex(list(reading.values), name="date").as_unit("us")
+    return pd.Series(list(reading.values.values()), dates, dtype=float, name=reading.name)

@@ -1,10 +1,12 @@
-"""The `boundedlab` command."""
+"""The `boundedlab` command. Each subcommand imports what is slow to load only when it runs."""
 
 import argparse
+import os
 import subprocess
 import sys
 from collections.abc import Sequence
 
+from boundedlab.cli import read
 from boundedlab.errors import exit_on_user_error
 from boundedlab.files import workflow_root
 
@@ -16,12 +18,22 @@ def main(arguments: Sequence[str] | None = None) -> int:
     )
     commands = parser.add_subparsers(dest="command", required=True)
     commands.add_parser("run", help="run the workflow in this folder; takes Snakemake's options")
-    with exit_on_user_error():
-        # argparse cannot pass on options that it does not know, in their order.
-        if words[:1] == ["run"]:
-            return run_workflow(words[1:])
-        options = parser.parse_args(words)
-        return int(options.handler(options))
+    read.add_to(commands)
+    try:
+        with exit_on_user_error():
+            # argparse cannot pass on options that it does not know, in their order.
+            if words[:1] == ["run"]:
+                return run_workflow(words[1:])
+            options = parser.parse_args(words)
+            status = int(options.handler(options))
+            sys.stdout.flush()
+            return status
+    except KeyboardInterrupt:
+        return 130
+    except BrokenPipeError:
+        # As after `| head`. Python flushes once more on exit, which must not fail again.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 141
 
 
 def run_workflow(options: Sequence[str]) -> int:

@@ -1,0 +1,60 @@
+"""A sheet of cells, whatever kind of file it came from."""
+
+import datetime
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from boundedlab.errors import DataError
+
+Cell = str | float | datetime.date
+"""An empty cell is the empty string."""
+
+MAX_FILE_BYTES = 20_000_000
+MAX_UNPACKED_BYTES = 100_000_000
+MAX_CELLS = 5_000_000
+
+
+class Row(NamedTuple):
+    line: int
+    cells: list[Cell]
+
+    def at(self, column: int) -> Cell:
+        return self.cells[column] if column < len(self.cells) else ""
+
+
+@dataclass(frozen=True)
+class Sheet:
+    rows: list[Row]
+    """Those that are not empty."""
+    name: str = ""
+    separator: str | None = None
+    """What separated the cells, if they were text."""
+    notes: list[str] = field(default_factory=list)
+
+
+def filled_rows(rows: Iterable[Row]) -> list[Row]:
+    kept, cells = [], 0
+    for row in rows:
+        cells += len(row.cells)
+        if cells > MAX_CELLS:
+            raise DataError(f"it has more than {MAX_CELLS:,} cells, which is the limit.")
+        if any(cell != "" for cell in row.cells):
+            kept.append(row)
+    return kept
+
+
+def as_text(cell: Cell) -> str:
+    return f"{cell:.15g}" if isinstance(cell, float) else str(cell)
+
+
+def quoted(cell: Cell) -> str:
+    """A cell for a message: short, and with nothing that a terminal would act on."""
+    text = "".join(sign if sign.isprintable() else " " for sign in as_text(cell)[:81])
+    return f"'{text[:77]}...'" if len(text) > 80 else f"'{text}'"
+
+
+def listed(names: Iterable[str], most: int = 12) -> str:
+    every = list(names)
+    more = f" and {len(every) - most} more" if len(every) > most else ""
+    return ", ".join(quoted(name) for name in every[:most]) + more
