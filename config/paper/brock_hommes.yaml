@@ -1,0 +1,9 @@
+beta: {runs: 1000}
+beliefs: {runs: 1000}
+sizes: {runs: 1000}
+shapes: {profile: &profile {runs: 100, points: 61}, surface: {runs: 30, points: 25}}
+estimates: {runs: 1000}
+checks: {runs: 1000}
+rolling: {runs: 200}
+index_shapes: {profile: *profile, surface: {runs: 100, points: 25}}
+chunks: {beta: 16, other: 8}

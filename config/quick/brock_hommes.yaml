@@ -1,0 +1,9 @@
+beta: {runs: 20}
+beliefs: {runs: 20}
+sizes: {runs: 40}
+shapes: {profile: &profile {runs: 8, points: 31}, surface: &surface {runs: 2, points: 15}}
+estimates: {runs: 20}
+checks: {runs: 20}
+rolling: {runs: 8}
+index_shapes: {profile: *profile, surface: *surface}
+chunks: {beta: 1, other: 1}

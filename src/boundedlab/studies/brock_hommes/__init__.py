@@ -1,0 +1,1 @@
+"""Kukacka and Barunik (2016): the Brock-Hommes model by simulated maximum likelihood."""

@@ -1,0 +1,115 @@
+"""Experiments on simulated series."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from boundedlab.core.tabulated_density import DensityTable, tabulate
+from boundedlab.errors import ModelError
+from boundedlab.estimators.fit import Fit
+from boundedlab.models.brock_hommes import LAGS, Market
+from boundedlab.pipeline.context import Context
+from boundedlab.results import Outputs
+from boundedlab.seeds import stream
+from boundedlab.studies.brock_hommes.likelihood import NOISE, Likelihood, Space
+from boundedlab.studies.brock_hommes.noise import draw_noise
+from boundedlab.studies.brock_hommes.settings import Cell, Grid, MonteCarlo
+
+STUDY = "brock_hommes"
+
+
+@dataclass(frozen=True)
+class Experiment:
+    """A cell, and the names from which its random streams derive."""
+
+    grid: str
+    panel: str
+    row: str
+    cell: Cell
+    runs: int
+    seed: int
+
+    def generator(self, run: int) -> np.random.Generator:
+        return stream(self.seed, STUDY, self.grid, self.panel, self.row, run)
+
+    def sample(self, generator: np.random.Generator) -> tuple[Likelihood, DensityTable]:
+        """One series' likelihood at the true values. Raises ModelError if the series diverges."""
+        cell = self.cell
+        market = Market(cell.types, cell.gross_rate)
+        source = stream(self.seed, STUDY, self.grid) if cell.fixed_beliefs else generator
+        truth = {"beta": cell.beta, NOISE: cell.scale} | _beliefs(cell, source)
+        path = market.simulate(truth, draw_noise(generator, cell.law, cell.burn_in + cell.periods))
+        assumed = truth | {NOISE: cell.assumed_scale or cell.scale}
+        table = tabulate(draw_noise(generator, cell.assumed_law or cell.law, cell.draws))
+        return Likelihood(market, path[cell.burn_in - LAGS :], assumed), table
+
+
+def experiments(grids: dict[str, Grid], runs: int, seed: int) -> list[Experiment]:
+    return [
+        Experiment(name, panel, row, cell, min(runs, grid.most_runs or runs), seed)
+        for name, grid in grids.items()
+        for (panel, row), cell in grid.cells().items()
+    ]
+
+
+def estimates(settings: MonteCarlo, context: Context) -> Outputs:
+    """A table for each grid, with a row for each run, whether or not it gave an estimate."""
+    tables: dict[str, list[pd.DataFrame]] = {}
+    mine = context.share(experiments(settings.grids, settings.runs, context.seed))
+    for one in context.progress(mine, "cells"):
+        table = pd.DataFrame(_runs(one)).assign(panel=one.panel, row=one.row)
+        tables.setdefault(one.grid, []).append(table)
+    return {grid: pd.concat(parts, ignore_index=True) for grid, parts in tables.items()}
+
+
+def search_box(cell: Cell) -> dict[str, tuple[float, float]]:
+    """The estimated parameters, with the range of their starts."""
+    low, high = cell.beta_bounds
+    around_truth = (low * cell.beta, high * cell.beta) if cell.beta else cell.zero_beta_bounds
+    box = {"beta": cell.unbounded_starts or around_truth}
+    if cell.beliefs != "known":
+        for name, truth in given_beliefs(cell).items():
+            far = cell.belief_reach * truth
+            near = 0.0 if cell.beliefs == "signed" else -far
+            box[name] = min(near, far), max(near, far)
+    return box
+
+
+def given_beliefs(cell: Cell) -> dict[str, float]:
+    trends = {f"g{h}": value for h, value in enumerate(cell.trends or [], start=2)}
+    return trends | {f"b{h}": value for h, value in enumerate(cell.biases or [], start=2)}
+
+
+def _beliefs(cell: Cell, generator: np.random.Generator) -> dict[str, float]:
+    drawn = {}
+    for h, (trend, bias) in enumerate(generator.standard_normal((cell.types - 1, 2)).tolist(), 2):
+        drawn[f"g{h}"], drawn[f"b{h}"] = cell.trend_sd * trend, cell.bias_sd * bias
+    return drawn | given_beliefs(cell)
+
+
+def _runs(experiment: Experiment) -> Iterator[dict[str, object]]:
+    cell, box = experiment.cell, search_box(experiment.cell)
+    beliefs = {name: ends for name, ends in box.items() if name != "beta"}
+    space = Space(box, beliefs if cell.unbounded_starts else box)
+    static = Space(beliefs, beliefs) if cell.test_switching else None
+    for run in range(experiment.runs):
+        generator = experiment.generator(run)
+        outcome: dict[str, object] = {"run": run, "diverged": False, "underflow": False}
+        if static:
+            outcome["static_objective"] = np.nan
+        try:
+            likelihood, table = experiment.sample(generator)
+        except ModelError as error:
+            yield outcome | {"diverged": True} | Fit.failed(space.names, str(error)).row()
+            continue
+        start = space.draw(generator)
+        # Plain code must get through the simulation, at the truth, and its first evaluation.
+        points = space.box.named(start[0]), {}
+        outcome["underflow"] = any(likelihood.breaks_plain_arithmetic(table, at) for at in points)
+        if static:
+            # β comes first in a start.
+            restricted = likelihood.holding({"beta": 0.0}).maximise(table, static, start[:, 1:])
+            outcome["static_objective"] = restricted.objective
+        yield outcome | likelihood.maximise(table, space, start).row()

@@ -1,0 +1,44 @@
+"""The study's tasks. Each index has its own, so that one missing file holds up no other."""
+
+from boundedlab.pipeline.tasks import Task
+from boundedlab.studies.brock_hommes.settings import (
+    IndexEstimates,
+    IndexPictures,
+    IndexRolling,
+    Settings,
+)
+
+
+def tasks(settings: Settings) -> list[Task]:
+    chunks, main = settings.chunks, settings.indices[settings.main_index]
+    planned = [
+        Task("beta", "monte_carlo:estimates", settings.beta, chunks=chunks.beta),
+        Task("beliefs", "monte_carlo:estimates", settings.beliefs, chunks=chunks.other),
+        Task("sizes", "monte_carlo:estimates", settings.sizes),
+        Task("shapes", "shapes:simulated", settings.shapes),
+    ]
+    for name, index in settings.indices.items():
+        whole = IndexEstimates(index=index, estimates=settings.estimates)
+        rolling = IndexRolling(index=index, rolling=settings.rolling)
+        planned += [
+            Task(f"estimates_{name}", "empirical:estimates", whole, series=(index.series,)),
+            Task(f"rolling_{name}", "empirical:rolling", rolling, series=(index.series,)),
+        ]
+    checks = IndexEstimates(index=main, estimates=settings.checks)
+    pictures = IndexPictures(
+        index=main,
+        specifications=settings.estimates.specifications,
+        shapes=settings.index_shapes,
+        estimates_task=f"estimates_{settings.main_index}",
+    )
+    return [
+        *planned,
+        Task("checks", "empirical:estimates", checks, series=(main.series,)),
+        Task(
+            "index_shapes",
+            "shapes:observed",
+            pictures,
+            series=(main.series,),
+            after=(pictures.estimates_task,),
+        ),
+    ]
