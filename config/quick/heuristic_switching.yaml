@@ -2,7 +2,7 @@ baseline: {runs: {usual: 40, long: 4}}
 parametrisations: {runs: &runs {usual: 20, long: 3}}
 heuristics: {runs: *runs}
 memory: {runs: *runs}
-moments: {runs: *runs}
+moments: {runs: {usual: 20, long: 2}}
 bias: {runs: *runs}
 profile_runs: {usual: 4, long: 1}
 us: {runs: 10}

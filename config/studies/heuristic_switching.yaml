@@ -104,7 +104,7 @@ memory: # Figure 7
 moments: # Table 4, Figure 8
   draws: 1000
   cells:
-    moments_250: &moments {<<: *switching, estimator: {method: moments}}
+    moments_250: &moments {<<: *switching, estimator: {method: moments, starts: 5}}
     moments_500: {<<: *moments, periods: 500}
     moments_5000: {<<: *moments, periods: 5000}
 
@@ -121,7 +121,7 @@ bias: # Ours: other estimators on the samples of Table 1
     full: {<<: *same_samples, label: Full bandwidth matrix, estimator: {bandwidth: full}}
     exact: {<<: *same_samples, label: Exact likelihood, estimator: {method: exact, floor: 0}}
 
-profile_points: 15
+profile_points: 11
 
 sample:
   span: {start: 1954Q3, end: 2019Q2}

@@ -23,16 +23,16 @@ def silverman_factor(draws: int, dimensions: int) -> float:
 
 @kernel
 def trivariate_kernel_means(
-    draws: NDArray[np.float32], points: Floats, precisions: Floats
+    draws: NDArray[np.float32], points: Floats, precisions: Floats, moments: bool
 ) -> tuple[Floats, Floats, Floats]:
     """For each t, the log of the mean over i of w_i = exp(-d_i' Q d_i / 2), d_i = draw_i - point.
 
-    `draws` is (T, 3, N), `points` is (T, 3) and `precisions` holds Q, (T, 3, 3). Also returns the
-    w-weighted means of d and of dd', from which every derivative follows.
+    `draws` is (T, 3, N), `points` is (T, 3) and `precisions` holds Q, (T, 3, 3). With `moments`, also
+    returns the w-weighted means of d and of dd', from which every derivative follows; else zeros.
     """
     periods, _, count = draws.shape
     log_means = np.empty(periods)
-    first, second = np.empty((periods, 3)), np.empty((periods, 3, 3))
+    first, second = np.zeros((periods, 3)), np.zeros((periods, 3, 3))
     weights = np.empty(count)
     for t in range(periods):
         # Short separate loops keep the processor's pipelines fuller than one long one does.
@@ -43,7 +43,8 @@ def trivariate_kernel_means(
             _exponents(draws[t], points[t], precisions[t], weights)
             shift = weights.max()
             total = _exponentiate(weights, shift)
-        _weighted_moments(draws[t], points[t], weights, total, first[t], second[t])
+        if moments:
+            _weighted_moments(draws[t], points[t], weights, total, first[t], second[t])
         log_means[t] = math.log(total / count) + shift
     return log_means, first, second
 

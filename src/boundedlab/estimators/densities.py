@@ -94,7 +94,9 @@ class SimulatedDensity:
 
     def _full(self, law: ConditionalLaw) -> tuple[Floats, Floats]:
         # Measured in shocks, this kernel does not depend on the parameters.
-        log_means, first, _ = trivariate_kernel_means(self.draws, law.shocks, self._precisions)
+        log_means, first, _ = trivariate_kernel_means(
+            self.draws, law.shocks, self._precisions, True
+        )
         log_volume, volume_gradient = _log_volume(law)
         slopes = np.einsum("tij,tj->ti", self._precisions, first)
         scores = np.einsum("ti,tip->tp", slopes, law.shocks_jacobian) - volume_gradient
@@ -146,7 +148,7 @@ def _diagonal_kernel(
             for j in range(3):
                 for k in range(3):
                     precisions[t, j, k] += weight * impact[s, j] * impact[s, k]
-    values, first, second = trivariate_kernel_means(draws, shocks, precisions)
+    values, first, second = trivariate_kernel_means(draws, shocks, precisions, free > 0)
     scores = np.zeros((periods, free))
     for t in range(periods):
         for s in range(3):

@@ -1,5 +1,8 @@
 """Fitting one specification to one sample, by any of the study's estimators."""
 
+import math
+from collections.abc import Sequence
+from functools import partial
 from typing import Protocol
 
 import numpy as np
@@ -12,10 +15,14 @@ from boundedlab.estimators.fit import Box, Fit, Parameters
 from boundedlab.estimators.likelihood import LogLikelihood, maximise, random_starts
 from boundedlab.models import rational
 from boundedlab.models.switching import SwitchingModel
+from boundedlab.models.switching_lanes import SideBySide
 from boundedlab.studies.heuristic_switching.settings import Estimator, Specification
 
 BURN_IN = 1000
 SKIPPED_PERIODS = 3
+# Simulated moments are jagged in the parameters, so slopes are taken over wide steps first.
+MOMENT_STEPS = (0.01, 0.001)
+SHORT_SIMULATION = 2500
 
 
 class Model(Protocol):
@@ -39,9 +46,13 @@ def box_of(spec: Specification) -> Box:
 
 
 def log_likelihood(
-    spec: Specification, data: Floats, draws: int, generator: np.random.Generator
+    spec: Specification,
+    data: Floats,
+    draws: int,
+    generator: np.random.Generator,
+    scores: bool = True,
 ) -> LogLikelihood:
-    model, inputs, free = model_of(spec), values_of(spec), box_of(spec).names
+    model, inputs, free = model_of(spec), values_of(spec), box_of(spec).names if scores else ()
     density = _density(spec.estimator, len(data) - SKIPPED_PERIODS, draws, generator)
     return lambda point: density(
         model.conditional_law(inputs | dict(point), data, free, SKIPPED_PERIODS)
@@ -77,15 +88,25 @@ def _density(
 
 
 def _match_moments(spec: Specification, data: Floats, generator: np.random.Generator) -> Fit:
-    model, inputs, box, estimator = model_of(spec), values_of(spec), box_of(spec), spec.estimator
+    inputs, box, estimator = values_of(spec), box_of(spec), spec.estimator
+    model, lags = SideBySide(spec.model, spec.score_lag), estimator.moment_lags
     shocks = generator.standard_normal((BURN_IN + estimator.simulation_size * len(data), 3))
 
-    def simulated(point: Parameters) -> Floats:
-        path = model.simulate(inputs | dict(point), shocks)[BURN_IN:]
-        return moments.covariance_moments(path, estimator.moment_lags)
+    def simulated(points: Sequence[Parameters], periods: int = len(shocks)) -> Floats:
+        full = [inputs | dict(point) for point in points]
+        found = model.autocovariances(full, shocks[:periods], lags, BURN_IN)
+        return found[:, moments.distinct(lags, 3)]
 
-    target = moments.sample_target(data, estimator.moment_lags, estimator.hac_lags)
+    # J has many local minima. A short simulation is enough to find them.
+    short = partial(simulated, periods=BURN_IN + SHORT_SIMULATION)
+    target = moments.sample_target(data, lags, estimator.hac_lags)
     starts = box.starts(
-        generator, estimator.starts, lambda start: np.isfinite(simulated(start)).all().item()
+        generator, estimator.starts, lambda at: np.isfinite(short([at])).all().item()
     )
-    return moments.match(simulated, target, box, starts)
+    rough = [
+        moments.match_side_by_side(short, target, box, [one], MOMENT_STEPS[:1]) for one in starts
+    ]
+    minima = [one.parameters for one in rough if math.isfinite(one.objective)]
+    distances = [moments.j_statistic(row, target) for row in (simulated(minima) if minima else [])]
+    best = [minima[n] for n in np.argsort(distances)[:1]]
+    return moments.match_side_by_side(simulated, target, box, best, MOMENT_STEPS)

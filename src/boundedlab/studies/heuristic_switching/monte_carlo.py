@@ -39,7 +39,7 @@ def profiles(settings: Profiles, context: Context) -> Outputs:
     for name, cell, run in context.progress(_replications(settings, context), "samples"):
         generator = stream(context.seed, STUDY, name, run, "estimator")
         data = _simulate(name, cell, run, context.seed)
-        likelihood = estimation.log_likelihood(cell, data, settings.draws, generator)
+        likelihood = estimation.log_likelihood(cell, data, settings.draws, generator, scores=False)
         for parameter, ends in cell.bounds.items():
             for value in np.linspace(*ends, settings.points):
                 rows.append((name, run, parameter, value, _height(likelihood, {parameter: value})))

@@ -39,6 +39,12 @@ class Specification(Section):
     estimator: Estimator = Estimator()
     label: str = ""
 
+    @model_validator(mode="after")
+    def _moments_need_a_switching_model(self) -> Self:
+        if self.model == "rational" and self.estimator.method == "moments":
+            raise ValueError("the method 'moments' is for the switching models only")
+        return self
+
 
 class Cell(Specification):
     """One Monte Carlo experiment."""

@@ -46,7 +46,7 @@ def beats_moments(run: Run) -> Finding:
     wins = sum(ours < theirs for ours, theirs in errors.values())
     text = tex(
         f"Simulated ML has the smaller median absolute error for {wins} of {len(errors)} "
-        f"parameters; for $\\gamma$ it is {errors['gamma'][0]:.2f} against {errors['gamma'][1]:.2f}."
+        f"parameters; for $\\gamma$, {errors['gamma'][0]:.2f} against {errors['gamma'][1]:.2f}."
     )
     return Finding(_if_enough(wins > len(errors) / 2, likelihood["gamma"], moments["gamma"]), text)
 
@@ -82,7 +82,7 @@ def us_taylor_principle(run: Run) -> Finding:
     simulated, exact = draws["switching_all"]["phi_pi"].median(), draws["switching_exact"].iloc[0]
     error = exact.get("phi_pi_sandwich_se", math.nan)
     text = (
-        f"The paper's estimator gives {simulated:.2f}; the exact likelihood of the same model gives "
+        f"The paper's estimator gives {simulated:.2f}; the same model's exact likelihood gives "
         f"{exact['phi_pi']:.2f} with a standard error of {error:.2f}."
     )
     return Finding(min(simulated, exact["phi_pi"]) > 1, text)

@@ -75,7 +75,7 @@ def figure_2(run: Run) -> Content:
         truth = cells[name].values[parameter]
         axes.axvline(truth, color=figures.ORANGE, linestyle="-", linewidth=1.6, label="True value")
         axes.yaxis.set_major_locator(MaxNLocator(2))
-        axes.xaxis.set_major_locator(MaxNLocator(2))
+        axes.xaxis.set_major_locator(figures.SpacedTicks())
         axes.tick_params(axis="y", labelsize=6, pad=1)
 
     runs = run.settings.profile_runs
