@@ -1,15 +1,21 @@
-DATA ?= bundled
-SCALE ?= quick
+# DATA, SCALE, RUN and STUDIES set the config keys of those names; CONFIG names a config file.
 CORES ?= all
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: report test lint format schema pins clean
+SETTINGS := $(if $(DATA),data="$(DATA)") $(if $(SCALE),scale="$(SCALE)") \
+	$(if $(RUN),run="$(RUN)") $(if $(STUDIES),studies="$(STUDIES)")
+OPTIONS := $(strip --cores $(CORES) $(if $(CONFIG),--configfile "$(CONFIG)") \
+	$(if $(strip $(SETTINGS)),--config $(SETTINGS)))
+
+.PHONY: report package test lint format schema pins clean
 
 report: $(VENV)/.runs
-	$(BIN)/boundedlab run --cores $(CORES) --config data="$(DATA)" scale="$(SCALE)" \
-		$(if $(RUN),run="$(RUN)") $(if $(STUDIES),studies="$(STUDIES)")
+	$(BIN)/boundedlab run $(OPTIONS)
+
+package: $(VENV)/.runs
+	$(BIN)/boundedlab run package $(OPTIONS)
 
 test: lint
 	$(BIN)/pytest -n 2 --dist loadfile

@@ -16,7 +16,7 @@ onstart:
 
 
 onsuccess:
-    print(f"The results are in {RUN.report}: open index.html.")
+    print(f"Done. The report is in {RUN.report}.")
 
 
 rule all:
@@ -29,6 +29,7 @@ rule all:
 
 include: "rules/tasks.smk"
 include: "rules/report.smk"
+include: "rules/package.smk"
 
 
 for study in RUN.studies:

@@ -6,7 +6,12 @@ for study in RUN.studies:
         input:
             RUN.results(study),
         output:
-            directory(RUN.exhibits(study)),
+            report(
+                directory(RUN.exhibits(study)),
+                patterns=["{exhibit}.svg", "{exhibit}.csv"],
+                category=study,
+                labels={"exhibit": "{exhibit}"},
+            ),
         log:
             RUN.log(study),
         benchmark:
@@ -33,8 +38,8 @@ rule report:
     output:
         RUN.report / "index.html",
         RUN.report / "report.tex",
-        RUN.report / "scoreboard.csv",
-        RUN.report / "exhibits.csv",
+        report(RUN.report / "scoreboard.csv", category="verdicts"),
+        report(RUN.report / "exhibits.csv", category="verdicts"),
     log:
         RUN.log("report"),
     benchmark:
@@ -55,7 +60,8 @@ rule report:
 rule pdf:
     """The report as a PDF. Needs pdflatex."""
     input:
-        RUN.report / "report.tex",
+        [RUN.exhibits(study) for study in RUN.studies],
+        source=RUN.report / "report.tex",
     output:
         RUN.report / "report.pdf",
     log:
@@ -69,4 +75,4 @@ rule pdf:
         "Typesetting the report"
     shell:
         '"$BOUNDEDLAB_PYTHON" -m boundedlab.pipeline.typeset '
-        "{input:q} {output:q} 2>&1 | tee {log:q} >&2"
+        "{input.source:q} {output:q} 2>&1 | tee {log:q} >&2"

@@ -45,7 +45,7 @@ def test_caveats_and_too_few_runs_give_no_verdict():
     number, draws = published("0.0", "random", runs=300), np.linspace(-1, 1, 50)
     assert judge(number, statistics.median(draws)).verdict == Verdict.MATCHES
     assert judge(number, statistics.median(draws), caveat="x").verdict == Verdict.NOT_COMPARABLE
-    assert "160 are needed" in judge(number, statistics.quantile(draws, 0.025)).note
+    assert "Too few runs" in judge(number, statistics.quantile(draws, 0.025)).note
 
 
 @pytest.mark.parametrize(

@@ -6,7 +6,7 @@ import subprocess
 import sys
 from collections.abc import Sequence
 
-from boundedlab.cli import read
+from boundedlab.cli import check, read
 from boundedlab.errors import exit_on_user_error
 from boundedlab.files import workflow_root
 
@@ -19,6 +19,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     commands = parser.add_subparsers(dest="command", required=True)
     commands.add_parser("run", help="run the workflow in this folder; takes Snakemake's options")
     read.add_to(commands)
+    check.add_to(commands)
     try:
         with exit_on_user_error():
             # argparse cannot pass on options that it does not know, in their order.

@@ -23,6 +23,8 @@ class Run(BaseModel):
     scale: str
     seed: int
     studies: dict[str, StudyPlan]
+    overlay: dict[str, Any]
+    """What the user set."""
 
     @property
     def tasks(self) -> list[PlannedTask]:
@@ -105,4 +107,5 @@ def prepare(overlay: Mapping[str, Any]) -> Run:
         scale=options.scale,
         seed=options.seed,
         studies=studies,
+        overlay=dict(overlay),
     )

@@ -36,6 +36,7 @@ def build_exhibit(exhibit: Exhibit[Any], evidence: Evidence[Any], folder: Path) 
         parts=[_save(part, folder / stem) for part, stem in zip(parts, stems, strict=True)],
         caveats=evidence.caveats() if parts else [],
         tasks=evidence.used,
+        program=getattr(exhibit.build, "func", exhibit.build).__module__,
         scores=[_score(comparisons[key]) for key in published],
     )
 

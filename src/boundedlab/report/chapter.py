@@ -1,7 +1,7 @@
 """A study as it stands in a report: what its exhibits job stores for the report job."""
 
 from collections import Counter
-from typing import Any, Literal
+from typing import Any, Literal, get_args
 
 from pydantic import BaseModel, ConfigDict
 
@@ -10,6 +10,7 @@ from boundedlab.report.text import Rich
 from boundedlab.report.verdicts import Verdict
 
 FILE_NAME = "chapter.json"
+Outcome = Literal["holds", "does not hold", "cannot tell"]
 
 
 class Stored(BaseModel):
@@ -45,6 +46,7 @@ class StoredExhibit(Stored):
     parts: list[StoredPart]
     caveats: list[str]
     tasks: list[str]
+    program: str
     scores: list[Score]
 
     @property
@@ -55,7 +57,7 @@ class StoredExhibit(Stored):
 
 class StoredClaim(Stored):
     statement: Rich | str
-    outcome: Literal["holds", "does not hold", "cannot tell"]
+    outcome: Outcome
     evidence: Rich | str
 
 
@@ -69,7 +71,16 @@ class Chapter(Stored):
     exhibits: list[StoredExhibit]
     inputs: dict[str, dict[str, Any]]
     seconds: dict[str, float]
-    """Computing time by task, summed over its chunks."""
+    """Run time by task, summed over its chunks."""
+
+    @property
+    def total_seconds(self) -> float:
+        return sum(self.seconds.values())
+
+    @property
+    def outcomes(self) -> dict[str, int]:
+        counted = Counter(claim.outcome for claim in self.claims)
+        return {outcome: counted[outcome] for outcome in get_args(Outcome)}
 
     @property
     def counts(self) -> dict[Verdict, int]:

@@ -18,8 +18,12 @@ def document(
     template: str, chapters: Sequence[Chapter], run: Mapping[str, object], root: str
 ) -> str:
     """`root` leads from the document to the folder that holds the studies' folders."""
-    versions = {"Python": platform.python_version()} | {name: version(name) for name in LIBRARIES}
-    return render(template, chapters=chapters, run=run, root=root, versions=versions)
+    return render(template, chapters=chapters, run=run, root=root, versions=software())
+
+
+def software() -> dict[str, str]:
+    python = f"{platform.python_version()} on {platform.system()} {platform.machine()}"
+    return {"Python": python} | {name: version(name) for name in LIBRARIES}
 
 
 def write_report(folder: Path, chapters: Sequence[Chapter], run: Mapping[str, object]) -> None:

@@ -9,7 +9,7 @@ import numpy as np
 from cycler import cycler
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import MaxNLocator
+from matplotlib.ticker import Locator, MaxNLocator
 from numpy.typing import ArrayLike
 from scipy.stats import gaussian_kde
 
@@ -18,6 +18,7 @@ from boundedlab.report.verdicts import Comparison, Verdict
 PAGE_WIDTH, PAGE_HEIGHT = 6.7, 8.2
 # These differ in lightness and come with their own dashes, so they survive greyscale printing.
 INK, BLUE, ORANGE, GREY, PALE = "#1a1a1a", "#2166ac", "#e08214", "#8c8c8c", "#dcdcdc"
+POINTS_PER_DIGIT = 3.75
 DASHES = ["-", "--", "-.", ":"]
 
 STYLE: dict[Any, Any] = {
@@ -49,6 +50,24 @@ STYLE: dict[Any, Any] = {
     # Without a fixed salt, the ids in an SVG change from run to run.
     "svg.hashsalt": "boundedlab",
 }
+
+
+class SpacedTicks(Locator):
+    """Round x ticks, as many as have room for their labels however narrow the panel is."""
+
+    def __call__(self) -> Any:
+        axis: Any = self.axis
+        low, high = axis.get_view_interval()
+        points = axis.axes.bbox.width / axis.axes.figure.dpi * 72
+        for bins in (5, 4, 3, 2, 1):
+            candidates = MaxNLocator(bins, steps=[1, 2, 4, 5, 10]).tick_values(low, high)
+            ticks = [tick for tick in candidates if low <= tick <= high]
+            if len(ticks) < 2:
+                break
+            label = POINTS_PER_DIGIT * (max(len(f"{tick:.6g}") for tick in ticks) + 1)
+            if (ticks[1] - ticks[0]) / (high - low) * points >= label:
+                return ticks
+        return [ticks[0], ticks[-1]] if len(ticks) > 2 else ticks[:1]
 
 
 def use_style() -> None:
@@ -101,7 +120,7 @@ def density(axes: Axes, draws: ArrayLike, **line: Any) -> None:
     values = values[np.isfinite(values)]
     axes.set_yticks([])
     axes.spines["left"].set_visible(False)
-    axes.xaxis.set_major_locator(MaxNLocator(3))
+    axes.xaxis.set_major_locator(SpacedTicks())
     if len(values) == 0:
         axes.text(0.5, 0.5, "no estimates", transform=axes.transAxes, ha="center", color=GREY)
     elif np.ptp(values) <= 1e-9 * np.abs(values).max():

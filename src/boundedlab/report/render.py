@@ -1,6 +1,7 @@
-"""Jinja environments for HTML and LaTeX. Both escape whatever is not marked as markup."""
+"""Jinja environments for HTML, LaTeX and Markdown. All escape whatever is not marked as markup."""
 
 import math
+import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from functools import cache
@@ -10,7 +11,7 @@ from typing import Any
 import jinja2
 from markupsafe import Markup
 
-from boundedlab.report.chapter import Score
+from boundedlab.report.chapter import Chapter, Score
 from boundedlab.report.table import Cell, Heading, Table, cell_text, published_text
 from boundedlab.report.text import Rich, mathml, to_html, to_latex, to_plain
 from boundedlab.report.verdicts import Comparison, Verdict
@@ -19,12 +20,12 @@ TEMPLATES = Path(__file__).parent / "templates"
 LINES_PER_PAGE = 44
 
 
-class Latex(str):
-    """A string that is LaTeX already."""
+class Verbatim(str):
+    """A string that is LaTeX or Markdown already."""
 
 
 def render(template: str, **values: Any) -> str:
-    environment = _latex() if template.endswith(".tex") else _html()
+    environment = {".html": _html, ".tex": _latex, ".md": _markdown}[Path(template).suffix]()
     return environment.get_template(template).render(**values)
 
 
@@ -38,7 +39,7 @@ def _environment(**options: Any) -> jinja2.Environment:
         **options,
     )
     environment.filters.update(
-        cell=cell_text, published=published_text, plain=to_plain, notes=_notes, short=_short
+        cell=cell_text, published=published_text, plain=to_plain, notes=_notes, duration=_duration
     )
     environment.tests.update(
         comparison=lambda cell: isinstance(cell, Comparison),
@@ -52,14 +53,29 @@ def _html() -> jinja2.Environment:
     environment = _environment(
         autoescape=True, finalize=lambda value: to_html(value) if isinstance(value, Rich) else value
     )
-    environment.filters.update(equation=lambda source: mathml(source, "block"), markup=Markup)
+    environment.filters.update(
+        equation=lambda source: mathml(source, "block"), markup=Markup, scores=_packed_scores
+    )
+    return environment
+
+
+@cache
+def _markdown() -> jinja2.Environment:
+    def escape(value: object) -> str:
+        if isinstance(value, Verbatim):
+            return value
+        # An underscore inside a word is no markup.
+        return re.sub(r"[\\`*\[\]<>|$]|\b_|_\b", r"\\\g<0>", re.sub(r"\s+", " ", str(value)))
+
+    environment = _environment(finalize=escape)
+    environment.filters.update(markup=Verbatim)
     return environment
 
 
 @cache
 def _latex() -> jinja2.Environment:
     def escape(value: object) -> str:
-        if isinstance(value, Latex):
+        if isinstance(value, Verbatim):
             return value
         return to_latex(value if isinstance(value, Rich) else str(value))
 
@@ -73,7 +89,7 @@ def _latex() -> jinja2.Environment:
         comment_end_string="#>",
         finalize=escape,
     )
-    environment.filters.update(markup=Latex, pages=_pages)
+    environment.filters.update(markup=Verbatim, pages=_pages)
     return environment
 
 
@@ -97,5 +113,25 @@ def _notes(scores: Sequence[Score]) -> list[tuple[Verdict, int, str]]:
     return [(verdict, count, note) for (verdict, note), count in sorted(counted.items())]
 
 
-def _short(value: float) -> str:
-    return "" if math.isnan(value) else f"{value:.4g}"
+def _packed_scores(chapters: Sequence[Chapter]) -> dict[str, object]:
+    """The scoreboard for the page's script. Each note is stored once, to keep the page small."""
+    notes: dict[str, int] = {}
+
+    def pack(score: Score) -> list[str | int]:
+        ours, tolerance = (
+            "" if math.isnan(number) else f"{number:.4g}"
+            for number in (score.reproduced, score.tolerance)
+        )
+        note = notes.setdefault(score.note, len(notes))
+        return [score.row, score.column, score.published, ours, tolerance, score.verdict, note]
+
+    exhibits = [
+        [chapter.name, chapter.title, exhibit.name, exhibit.label, list(map(pack, exhibit.scores))]
+        for chapter in chapters
+        for exhibit in chapter.exhibits
+    ]
+    return {"exhibits": exhibits, "notes": list(notes)}
+
+
+def _duration(seconds: float) -> str:
+    return f"{seconds:.0f} s" if seconds < 120 else f"{seconds / 60:.0f} min"

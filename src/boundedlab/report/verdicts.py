@@ -15,6 +15,7 @@ from boundedlab.report.statistics import Statistic
 STANDARD_ERRORS = 3
 PUBLISHED_SDS = 2
 RELATIVE_TOLERANCE = 0.05
+TOO_FEW_RUNS = "Too few runs to tell."
 UNEXPLAINED = "Cause not established."
 
 
@@ -80,7 +81,7 @@ def judge(
     """`caveat` says why no verdict is possible; `cause` is the note if the numbers differ."""
     value = float(ours.value if isinstance(ours, Statistic) else ours)
     if not caveat and isinstance(ours, Statistic) and ours.runs < ours.runs_needed:
-        caveat = f"Too few runs to tell: {ours.runs}, where {ours.runs_needed} are needed."
+        caveat = TOO_FEW_RUNS
     if caveat:
         return Comparison(published, value, math.nan, Verdict.NOT_COMPARABLE, caveat)
     tolerance = _tolerance(published, ours, value)

@@ -1,0 +1,1 @@
+"""For data editors: the reproduction check and the replication package."""

@@ -1,0 +1,153 @@
+"""The job that zips a run into a replication package: `package RUN_SPEC ZIP`."""
+
+import csv
+import hashlib
+import os
+import sys
+import zipfile
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+import yaml
+
+from boundedlab.data.catalogue import Located
+from boundedlab.errors import exit_on_user_error
+from boundedlab.files import atomic, workflow_root
+from boundedlab.fingerprint import PACKAGE, checksum
+from boundedlab.pipeline.plan import PlannedTask
+from boundedlab.pipeline.run import Run
+from boundedlab.replication.check import REFERENCE, expectations, read_reference, reference_text
+from boundedlab.replication.numbers import items, read_chapter
+from boundedlab.report.documents import software
+from boundedlab.report.render import render
+
+WORKFLOW_FILES = (
+    "Snakefile", "Makefile", "pyproject.toml", "LICENSE", "CITATION.cff", "rules", "config",
+    "profiles", "workflow", "envs", "docs", "data/published", "data/reference",
+)  # fmt: skip
+RAW_DATA = "data/raw"
+# Apart from results/ and reports/, so that a rebuild computes everything anew.
+ORIGINAL = "original"
+Contents = dict[str, Path | str]
+
+
+@dataclass(frozen=True)
+class DataFile:
+    """An input, as the README lists it."""
+
+    located: Located
+    place: str
+    sha256: str
+
+
+def build_package(run: Run, target: Path) -> None:
+    inputs = _inputs(run)
+    contents = _code() | _outputs(run) | _references(run)
+    for one in inputs.values():
+        if one.located.path and one.located.source.redistributable:
+            contents[one.place] = one.located.path
+    contents["config/package.yaml"] = _settings(run, inputs)
+    contents["README.md"] = render(
+        "package.md",
+        run=run,
+        chapters=[read_chapter(run, study) for study in run.studies],
+        inputs=inputs,
+        withheld=[task for task in run.tasks if _holds_restricted_data(task)],
+        software=software(),
+        cores=os.cpu_count(),
+        peak_megabytes=_peak_megabytes(run),
+    )
+    checksums = []
+    with atomic(target) as draft, zipfile.ZipFile(draft, "w", zipfile.ZIP_DEFLATED) as archive:
+        for name, content in sorted(contents.items()):
+            data = content.read_bytes() if isinstance(content, Path) else content.encode()
+            checksums.append(f"{hashlib.sha256(data).hexdigest()}  {name}\n")
+            archive.writestr(name, data)
+        archive.writestr("SHA256SUMS", "".join(checksums))
+
+
+def _code() -> Contents:
+    root = workflow_root()
+    contents: Contents = {
+        f"src/boundedlab/{file.relative_to(PACKAGE).as_posix()}": file
+        for file in _files(PACKAGE)
+        # In a wheel, the workflow's files lie inside the package.
+        if not file.is_relative_to(PACKAGE / "workflow")
+    }
+    for name in WORKFLOW_FILES:
+        contents |= {file.relative_to(root).as_posix(): file for file in _files(root / name)}
+    return contents
+
+
+def _outputs(run: Run) -> Contents:
+    shared = [task for task in run.tasks if not _holds_restricted_data(task)]
+    paths = [path for task in shared for path in task.outputs]
+    paths += [run.exhibits(study) for study in run.studies]
+    paths += [file for file in run.report.iterdir() if file.is_file()]
+    return {f"{ORIGINAL}/{file.as_posix()}": file for path in paths for file in _files(path)}
+
+
+def _references(run: Run) -> Contents:
+    """The shipped reference values, and this run's own for settings that they do not cover."""
+    references = {
+        study: read_reference(REFERENCE / run.scale / f"{study}.csv") for study in run.studies
+    }
+    for item in items(run):
+        references[item.study].setdefault((item.name, item.settings), expectations(item))
+    return {
+        f"data/reference/{run.scale}/{study}.csv": reference_text(reference)
+        for study, reference in references.items()
+    }
+
+
+def _inputs(run: Run) -> dict[str, DataFile]:
+    inputs = {}
+    for task in run.tasks:
+        for name, located in task.series.items():
+            file = Path(located.source.file)
+            place = (
+                f"{RAW_DATA}/{f'own/{name}/{file.name}' if file.is_absolute() else file.as_posix()}"
+            )
+            inputs[name] = DataFile(located, place, checksum(located.path) if located.path else "")
+    return inputs
+
+
+def _settings(run: Run, inputs: dict[str, DataFile]) -> str:
+    settings = run.overlay | {
+        "data": "bundled" if run.data == "bundled" else RAW_DATA,
+        "scale": run.scale,
+        "seed": run.seed,
+        "run": run.name,
+        "studies": list(run.studies),
+    }
+    for name, one in inputs.items():
+        if Path(one.located.source.file).is_absolute():
+            sources = settings.get("sources", {})
+            settings["sources"] = sources | {name: sources[name] | {"file": f"./{one.place}"}}
+    return yaml.safe_dump(settings, sort_keys=False, allow_unicode=True)
+
+
+def _holds_restricted_data(task: PlannedTask) -> bool:
+    """A task that reads a series usually stores it, or something from which it follows."""
+    return any(not located.source.redistributable for located in task.series.values())
+
+
+def _peak_megabytes(run: Run) -> float:
+    peaks = [0.0]
+    for task in run.tasks:
+        for file in task.folder.glob("*.tsv"):
+            rows = csv.DictReader(file.read_text().splitlines(), delimiter="\t")
+            peaks += [float(row["max_rss"]) for row in rows if row["max_rss"][:1].isdigit()]
+    return max(peaks)
+
+
+def _files(path: Path) -> Iterator[Path]:
+    for file in [path, *sorted(path.rglob("*"))]:
+        if file.is_file() and "__pycache__" not in file.parts:
+            yield file
+
+
+if __name__ == "__main__":
+    with exit_on_user_error():
+        build_package(Run.model_validate_json(Path(sys.argv[1]).read_bytes()), Path(sys.argv[2]))
