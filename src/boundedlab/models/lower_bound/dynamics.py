@@ -1,0 +1,166 @@
+"""The solved model as a state space, and simulations of it.
+
+The signals are output growth, inflation and the notional rate, in per cent a quarter. The
+observed rate is the notional one, floored at zero.
+"""
+
+from functools import cache
+
+import numpy as np
+
+from boundedlab.arrays import Booleans, Floats, Integers
+from boundedlab.core.markov_model import MarkovModel
+from boundedlab.jit import kernel
+from boundedlab.models.lower_bound.grid import Axis, locate
+from boundedlab.models.lower_bound.solver import NotSolvedError, Solution
+
+STATES = ("output", "lagged_rate", "technology", "preference")
+SIGNALS = ("output_growth", "inflation", "notional_rate")
+SHOCKS = 3
+# A path whose output or rate strays this far, as a fraction, has left what the grid describes.
+ESCAPE = 1.0
+_HEADER = 24
+_ERGODIC_PERIODS, _ERGODIC_PATHS = 120, 32
+
+
+def pack(solution: Solution) -> Floats:
+    """The constants that `advance` unpacks."""
+    p, steady, grid, lowest_memory = solution.economy
+    header = [
+        *(p.rho_a, p.rho_b, p.sigma_a / 100, p.sigma_b / 100, p.sigma_r / 100),
+        *(p.rho_r, p.psi_pi, p.psi_y, p.psi_dy),
+        *(p.a_bar, p.pi_bar, steady.log_rate, lowest_memory, grid.points),
+        *(*grid.policy_shock, *grid.technology, *grid.preference, *grid.output, *grid.rate),
+    ]
+    return np.concatenate([header, solution.policy.T.ravel()])
+
+
+@kernel(fast=True, inline=True)
+def _pairs(policy: Floats, at: int, share: float) -> tuple[float, float]:
+    """Output and inflation between a node and the next along the rate's axis."""
+    i = np.uint64(at)
+    output, inflation = policy[i], policy[i + np.uint64(1)]
+    return (
+        output + share * (policy[i + np.uint64(2)] - output),
+        inflation + share * (policy[i + np.uint64(3)] - inflation),
+    )
+
+
+@kernel(fast=True)
+def advance(
+    constants: Floats, states: Floats, shocks: Floats, next_states: Floats, signals: Floats
+) -> None:
+    rho_a, rho_b, sigma_a, sigma_b, sigma_r = constants[:5]
+    rho_r, psi_pi, psi_y, psi_dy = constants[5:9]
+    a_bar, pi_bar, log_rate, lowest_memory, points = constants[9:14]
+    n, count, policy = int(points), states.shape[1], constants[_HEADER:]
+    lagged_output, lagged_rate, technology, preference = (
+        states[0],
+        states[1],
+        next_states[2],
+        next_states[3],
+    )
+    output, inflation, surprise = next_states[0], signals[1], signals[2]
+    for j in range(count):
+        technology[j] = rho_a * states[2, j] + sigma_a * shocks[0, j]
+    for j in range(count):
+        preference[j] = rho_b * states[3, j] + sigma_b * shocks[1, j]
+    for j in range(count):
+        surprise[j] = sigma_r * shocks[2, j]
+
+    corner, shares = np.zeros(count, np.int64), np.empty((5, count))
+    for row, values in enumerate((surprise, technology, preference, lagged_output, lagged_rate)):
+        axis = Axis(constants[14 + 2 * row], constants[15 + 2 * row])
+        for j in range(count):
+            cell, shares[row, j] = locate(values[j], axis, n)
+            corner[j] = corner[j] * n + cell
+    _interpolate(policy, n, corner, shares, output, inflation)
+
+    for j in range(count):
+        growth = output[j] - lagged_output[j] + technology[j]
+        signals[0, j] = a_bar + 100 * growth
+    for j in range(count):
+        target = psi_pi * inflation[j] + psi_y * output[j] + psi_dy * (signals[0, j] - a_bar) / 100
+        surprise[j] += rho_r * lagged_rate[j] + (1 - rho_r) * target
+    for j in range(count):
+        next_states[1, j] = lowest_memory if surprise[j] < lowest_memory else surprise[j]
+        surprise[j] = 100 * (log_rate + surprise[j])
+        inflation[j] = pi_bar + 100 * inflation[j]
+
+
+@kernel(fast=True)
+def _interpolate(
+    policy: Floats, n: int, corner: Integers, shares: Floats, output: Floats, inflation: Floats
+) -> None:
+    for j in range(len(corner)):
+        total_output = total_inflation = 0.0
+        for e in range(2):
+            for a in range(2):
+                for b in range(2):
+                    weight = shares[0, j] if e else 1 - shares[0, j]
+                    weight *= shares[1, j] if a else 1 - shares[1, j]
+                    weight *= shares[2, j] if b else 1 - shares[2, j]
+                    at = 2 * (corner[j] + ((e * n + a) * n + b) * n * n)
+                    low, high = (
+                        _pairs(policy, at, shares[4, j]),
+                        _pairs(policy, at + 2 * n, shares[4, j]),
+                    )
+                    total_output += weight * (low[0] + shares[3, j] * (high[0] - low[0]))
+                    total_inflation += weight * (low[1] + shares[3, j] * (high[1] - low[1]))
+        output[j], inflation[j] = total_output, total_inflation
+
+
+@kernel
+def _simulate(constants: Floats, start: Floats, shocks: Floats) -> tuple[Floats, Floats]:
+    periods, _, paths = shocks.shape
+    states = np.empty((periods, len(STATES), paths))
+    signals = np.empty((periods, len(SIGNALS), paths))
+    for t in range(periods):
+        advance(constants, states[t - 1] if t else start, shocks[t], states[t], signals[t])
+    return states, signals
+
+
+def simulate(
+    solution: Solution, shocks: Floats, start: Floats | None = None
+) -> tuple[Floats, Floats]:
+    """States (T, 4, paths) and signals (T, 3, paths), from standard normal shocks (T, 3, paths).
+
+    The shocks are to technology, preferences and policy. `start` defaults to the steady state.
+    """
+    first = np.zeros((len(STATES), shocks.shape[2]))
+    first.T[:] = 0 if start is None else start
+    return _simulate(pack(solution), first, np.ascontiguousarray(shocks, dtype=np.float64))
+
+
+def escaped(states: Floats) -> Booleans:
+    """For each simulated path, whether it exploded."""
+    return ~(np.abs(states[:, :2]).max(axis=0).max(axis=0) < ESCAPE)
+
+
+def ergodic_mean(solution: Solution) -> Floats:
+    """By simulation with fixed, antithetic shocks, so that it is a function of the parameters."""
+    states = simulate(solution, _fixed_shocks())[0]
+    lost = escaped(states).reshape(2, -1).any(axis=0)
+    if lost.all():
+        raise NotSolvedError("the simulated economy explodes")
+    return states[_ERGODIC_PERIODS // 6 :].mean(axis=0)[:, np.tile(~lost, 2)].mean(axis=1)
+
+
+@cache
+def _fixed_shocks() -> Floats:
+    half = np.random.default_rng(0).standard_normal((_ERGODIC_PERIODS, SHOCKS, _ERGODIC_PATHS // 2))
+    return np.concatenate([half, -half], axis=2)
+
+
+def markov_model(solution: Solution, error_sd: Floats, burn_in: int = 1) -> MarkovModel:
+    """As in the paper, s_0 is one period on from the ergodic mean, unless `burn_in` says more."""
+    return MarkovModel(
+        advance=advance,
+        constants=pack(solution),
+        shocks=SHOCKS,
+        error_sd=error_sd,
+        start_mean=ergodic_mean(solution),
+        start_factor=np.zeros((len(STATES), 0)),
+        burn_in=burn_in,
+        floor=0.0,
+    )
