@@ -1,0 +1,152 @@
+"""What the study's tables and figures share."""
+
+import math
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from typing import Any
+
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
+
+from boundedlab.errors import MissingDataError
+from boundedlab.report import figures, statistics
+from boundedlab.report.exhibit import Evidence
+from boundedlab.report.statistics import Statistic
+from boundedlab.report.text import Rich, Text, tex, to_matplotlib
+from boundedlab.studies.brock_hommes.settings import Grid, Law, Settings
+
+Run = Evidence[Settings]
+Summary = Callable[[pd.Series], Statistic]
+
+SUMMARIES: dict[str, Summary] = {
+    "median": statistics.median,
+    "mean": statistics.mean,
+    "sd": statistics.standard_deviation,
+    "2.5%": lambda draws: statistics.quantile(draws, 0.025),
+    "97.5%": lambda draws: statistics.quantile(draws, 0.975),
+}
+HEADINGS = {"median": "Median", "mean": "Mean", "sd": "SD", "2.5%": "2.5%", "97.5%": "97.5%"}
+SIMULATION_TASKS = ("beta", "beliefs", "sizes")
+UNITS = tex(
+    r"$\beta$ and $b_2$ are in units of the SD of the deviations, and log likelihoods are per "
+    "period, for deviations in index points. "
+)
+TRUTH: dict[str, Any] = {"color": figures.ORANGE, "linestyle": "-", "linewidth": 1.5}
+
+
+def symbol(parameter: str) -> Text:
+    if parameter == "beta":
+        return tex(r"$\beta$")
+    if parameter[1:].isdigit():
+        return tex(f"${parameter[0]}_{{{parameter[1:]}}}$")
+    return parameter.replace("_", " ").capitalize()
+
+
+def noise_law(law: Law, scale: float) -> Rich:
+    exponent = math.log10(scale)
+    size = f"10^{{{exponent:.0f}}}" if exponent < -2 and exponent.is_integer() else f"{scale:g}"
+    if law == "wide_uniform":
+        return tex(rf"uniform noise on $\pm 3 \times {size}$")
+    return tex(f"{law} noise with SD ${size}$")
+
+
+def grids(run: Run) -> dict[str, tuple[str, Grid]]:
+    """Every grid of estimates by name, with its task."""
+    return {
+        name: (task, grid)
+        for task in SIMULATION_TASKS
+        for name, grid in getattr(run.settings, task).grids.items()
+    }
+
+
+def simulated_fits(run: Run, name: str) -> dict[tuple[str, str], pd.DataFrame]:
+    """A grid's runs by panel and row."""
+    task, grid = grids(run)[name]
+    table = run[task].table(name).drop(columns="message")
+    if run.settings.drop_underflows:
+        table = without_underflows(table)
+    places = table.groupby(["panel", "row"]).indices
+    numbers = table.drop(columns=["panel", "row"])
+    return {key: numbers.iloc[places[key]] for key in grid.cells()}
+
+
+def without_underflows(fits: pd.DataFrame) -> pd.DataFrame:
+    """The same runs, with no estimate wherever plain floating point would give none."""
+    lost = fits["underflow"].to_numpy()
+    columns = [name for name, kind in fits.dtypes.items() if kind.kind == "f"]
+    return fits.assign(**{str(name): fits[name].mask(lost) for name in columns})
+
+
+def tally(tables: Iterable[pd.DataFrame]) -> str:
+    """How many runs there were, and how many went wrong."""
+    tables = list(tables)
+    rows = pd.concat(tables)
+    runs = " or ".join(f"{count:,}" for count in sorted({len(table) for table in tables}))
+    lost = rows["objective"].isna()
+    diverged = int(rows["diverged"].sum()) if "diverged" in rows else 0
+    stalled = int((~rows["converged"] & ~lost).sum())
+    divergence = f"{diverged:,} series diverged, " if "diverged" in rows else ""
+    return (
+        f"Runs: {runs} each. Of {len(rows):,} in all, {divergence}{lost.sum() - diverged:,} fits "
+        f"failed and {stalled:,} stopped before converging; only the last are included."
+    )
+
+
+def at_hand(run: Run, kind: str, indices: Iterable[str] | None = None) -> list[str]:
+    """The indices whose task `<kind>_<index>` has data. If none has, the exhibit needs data."""
+    wanted = list(run.settings.indices if indices is None else indices)
+    found = [name for name in wanted if run.has(f"{kind}_{name}")]
+    if not found:
+        raise MissingDataError(needs(run, kind, wanted).strip())
+    return found
+
+
+def needs(run: Run, kind: str, indices: Iterable[str] | None = None) -> str:
+    """Which files the missing indices need."""
+    wanted = run.settings.indices if indices is None else indices
+    return "".join(f" {need}" for name in wanted for need in run.missing.get(f"{kind}_{name}", []))
+
+
+def layout(
+    rows: int, columns: int, height: float, *, between: float = 0.62, legend: bool = True
+) -> tuple[Figure, Any]:
+    """Panels `height` inches high, with fixed room for titles, tick labels and axis labels."""
+    top, bottom, left, right, beside = 0.25, 0.7 if legend else 0.42, 0.55, 0.1, 0.55
+    frame = top + bottom + between * (rows - 1)
+    total = min(frame + rows * height, figures.PAGE_HEIGHT)
+    width = (figures.PAGE_WIDTH - left - right - beside * (columns - 1)) / columns
+    spacing = {
+        "left": left / figures.PAGE_WIDTH,
+        "right": 1 - right / figures.PAGE_WIDTH,
+        "top": 1 - top / total,
+        "bottom": bottom / total,
+        "hspace": between * rows / max(total - frame, rows * 0.1),
+        "wspace": beside / width,
+    }
+    figure = Figure(figsize=(figures.PAGE_WIDTH, total))
+    panels = figure.subplots(rows, columns, squeeze=False, gridspec_kw=spacing)
+    for axes in panels.flat:
+        # Ticks take most of the time to draw.
+        axes.xaxis.set_major_locator(MaxNLocator(4, steps=[1, 2, 5, 10]))
+        axes.yaxis.set_major_locator(MaxNLocator(4, steps=[1, 2, 5, 10]))
+    return figure, panels
+
+
+def label(axes: Axes, title: Text = "", x: Text = "", y: Text = "") -> None:
+    # A title with a given height spares matplotlib measuring the axes.
+    axes.set_title(to_matplotlib(title), y=1.0)
+    axes.set_xlabel(to_matplotlib(x), labelpad=2)
+    axes.set_ylabel(to_matplotlib(y), labelpad=2)
+
+
+def agreement_figure(run: Run, kinds: Mapping[str, Sequence[str]]) -> tuple[Figure, Any]:
+    """This exhibit's numbers against the published ones; a panel takes columns by their ending."""
+    figure, panels = layout(1, len(kinds), 1.15)
+    for axes, (title, endings) in zip(panels[0], kinds.items(), strict=True):
+        chosen = [one for key, one in run.comparisons.items() if key[1].endswith(tuple(endings))]
+        figures.agreement(axes, [one for one in chosen if math.isfinite(one.reproduced)])
+        for line in axes.lines:
+            line.set(markersize=2.6, markeredgewidth=0.6)
+        label(axes, title, "Published", "Reproduced" if axes is panels[0, 0] else "")
+    return figure, panels[0]

@@ -1,0 +1,264 @@
+"""Tables on the stock indices: 6 to 8 and 24, and ours."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from scipy import stats
+
+from boundedlab.arrays import Floats
+from boundedlab.report import figures
+from boundedlab.report.exhibit import Content, Part
+from boundedlab.report.statistics import Statistic
+from boundedlab.report.table import Cell, Heading, Number, Table
+from boundedlab.report.text import Text, tex
+from boundedlab.studies.brock_hommes.exhibits import causes
+from boundedlab.studies.brock_hommes.exhibits.common import (
+    HEADINGS,
+    SUMMARIES,
+    UNITS,
+    Run,
+    agreement_figure,
+    at_hand,
+    needs,
+    symbol,
+    tally,
+)
+from boundedlab.studies.brock_hommes.settings import Specification
+
+HEIGHT = "log likelihood"
+PAPER_MODELS = ("switching_", "three_types_", "fraction_")
+CHECKED_INDEX = "sp500"
+"""The index of the published robustness checks."""
+DESCRIPTIONS = {
+    "mean": "Mean",
+    "median": "Median",
+    "minimum": "Min.",
+    "maximum": "Max.",
+    "sd": "SD",
+    "skewness": "Skew.",
+    "kurtosis": "Kurt.",
+    "2.5%": "2.5%",
+    "97.5%": "97.5%",
+    "autocorrelation": "AC",
+    "autocorrelation of squares": "AC of squares",
+}
+
+
+@dataclass(frozen=True)
+class Case:
+    """One specification on one index."""
+
+    task: str
+    index: str
+    label: str
+    name: str
+    spec: Specification
+    starts: int
+
+    @property
+    def title(self) -> str:
+        spec = self.spec
+        details = [self.label, str(spec.window)]
+        details += [] if spec.centred else ["trailing"]
+        details += [] if spec.frequency == "daily" else [spec.frequency]
+        details += [f"R = {spec.gross_rate:g}"] if "rate" in self.name.split("_") else []
+        details += [f"memory {spec.memory}"] if spec.memory > 1 else []
+        return ", ".join(details)
+
+    def key(self, prefix: str) -> str:
+        return f"{self.index} {self.name.removeprefix(prefix).replace('_', ' ')}"
+
+
+def cases(run: Run, prefix: str = "") -> Iterator[Case]:
+    """Those whose specification's name begins with `prefix`, with or without data."""
+    settings = run.settings
+    for name, spec in settings.estimates.specifications.items():
+        for key, index in settings.indices.items():
+            if name.startswith(prefix):
+                starts = settings.estimates.starts
+                yield Case(f"estimates_{key}", key, index.label, name, spec, starts)
+    main = settings.indices[settings.main_index].label
+    for name, spec in settings.checks.specifications.items():
+        if name.startswith(prefix):
+            yield Case("checks", CHECKED_INDEX, main, name, spec, settings.checks.starts)
+
+
+def describe(x: Floats) -> dict[str, float]:
+    """Quantiles are order statistics, and the kurtosis of a normal law is 3."""
+    low, high = np.quantile(x, [0.025, 0.975], method="inverted_cdf")
+    shape = stats.skew(x), stats.kurtosis(x, fisher=False)
+    values = x.mean(), np.median(x), x.min(), x.max(), x.std(ddof=1), *shape, low, high
+    return dict(zip(DESCRIPTIONS, (*values, _persistence(x), _persistence(x**2)), strict=True))
+
+
+def _persistence(x: Floats) -> float:
+    centred = x - x.mean()
+    return float(centred[1:] @ centred[:-1] / (centred @ centred))
+
+
+def table_6(run: Run) -> Content:
+    at_hand(run, "estimates")
+    rows: list[list[Cell]] = []
+    spans = {}
+    for case in cases(run, "switching_"):
+        if case.task == "checks":
+            continue
+        values = dict.fromkeys(DESCRIPTIONS, math.nan)
+        if run.has(case.task):
+            x = run[case.task].table(f"sample_{case.name}")["deviation"]
+            values = describe(x.to_numpy())
+            spans[case.label] = f"{len(x):,} rows, {x.index[0]:%Y-%m-%d} to {x.index[-1]:%Y-%m-%d}"
+        cause = causes.HOLIDAYS if case.index == "hsi" else causes.OTHER_PRICES
+        key = case.key("switching_")
+        cells = [_cell(run, case, key, name, value, cause) for name, value in values.items()]
+        rows.append([case.title, *cells])
+    caption = (
+        "Deviations of each index from its centred moving average, in index points. AC is the "
+        "first autocorrelation. Samples: "
+        + "; ".join(f"{name}, {span}" for name, span in spans.items())
+        + f".{needs(run, 'estimates')}"
+    )
+    return Content(Table(["Index, window", *DESCRIPTIONS.values()], rows, stacked=True), caption)
+
+
+def estimates_table(prefix: str, summaries: Sequence[str], model: Text, run: Run) -> Content:
+    """Tables 7, 8 and 24."""
+    chosen = list(cases(run, prefix))
+    if not any(run.has(case.task) for case in chosen):
+        run[chosen[0].task]
+    table, fits = _estimates(run, chosen, prefix, summaries)
+    parts: list[Part] = [table]
+    caption = model + (
+        " Each run has its own kernel draws and random starts on the same data, so an SD measures "
+        "the method's own noise and is not a standard error. "
+    )
+    caption += UNITS + tally(fits)
+    if len(chosen) > len(run.settings.indices):
+        names = list(chosen[0].spec.model.starts)
+        centres = [f"{name} {summary}" for name in names for summary in ("median", "mean")]
+        heights = [f"{HEIGHT} median", f"{HEIGHT} mean"]
+        kinds = {"Medians and means": centres, "SDs": ["sd"], "Log likelihoods": heights}
+        figure, _ = agreement_figure(run, kinds)
+        figures.legend_below(figure)
+        parts.append(figure)
+        caption += " The plots set each number against the published one." + needs(run, "estimates")
+    return Content(parts, caption)
+
+
+def extra_trailing(run: Run) -> Content:
+    at_hand(run, "estimates")
+    others = [c for c in cases(run) if run.has(c.task) and not c.name.startswith(PAPER_MODELS)]
+    by_parameters: dict[tuple[str, ...], list[Case]] = {}
+    for case in others:
+        if case.name != "other_starts":
+            by_parameters.setdefault(tuple(case.spec.model.starts), []).append(case)
+    built = [_estimates(run, group, "", ("median", "sd")) for group in by_parameters.values()]
+    caption = (
+        "The centred mean uses future prices, which no trader knows. These are the estimates of "
+        "Table 7 with the mean of past prices, and any specification that the config adds. "
+    )
+    counts = tally(table for _, fits in built for table in fits)
+    return Content(
+        [table for table, _ in built], caption + UNITS + counts + needs(run, "estimates")
+    )
+
+
+def exact_estimates(run: Run, prefix: str = "") -> list[tuple[Case, pd.Series]]:
+    at_hand(run, "estimates")
+    chosen = [case for case in cases(run, prefix) if case.spec.exact and run.has(case.task)]
+    tasks = dict.fromkeys(case.task for case in chosen)
+    tables = {task: run[task].table("exact").set_index("specification") for task in tasks}
+    return [(case, tables[case.task].T[case.name]) for case in chosen]
+
+
+def random_walk_trend(spec: Specification) -> float:
+    """g_2 at equal shares if prices were a random walk: the moving average alone implies it."""
+    persistence = 1 - (6 / (spec.window + 1) if spec.centred else 3 / (2 * spec.window - 1))
+    return spec.model.types * spec.gross_rate * persistence
+
+
+def extra_exact(run: Run) -> Content:
+    found = exact_estimates(run)
+    names = list(dict.fromkeys(name for case, _ in found for name in case.spec.model.starts))
+    rows: list[list[Cell]] = []
+    for case, row in found:
+        cells: list[Cell] = [case.title]
+        for name in names:
+            spec = ".4f" if name == "beta" else ".3f"
+            value, error = row.get(name, math.nan), row.get(f"{name}_se", math.nan)
+            cells += [Number(value, spec), Number(error, spec, "({})")]
+        wald = causes.chi_square_tail((row["beta"] / row["beta_se"]) ** 2)
+        test = [Number(row["likelihood_ratio"], ".1f"), row["p_value"], wald]
+        rows.append(
+            [*cells, row["objective"] / row["periods"], *test, random_walk_trend(case.spec)]
+        )
+    columns: list[Text] = ["Index, window", *["Estimate", "SE"] * len(names), "likelihood"]
+    columns += ["LR", tex("LR $p$"), tex("Robust $p$"), "walk"]
+    groups: list[Text] = ["", *(symbol(name) for name in names for _ in range(2)), "Log"]
+    groups += [*[tex(r"Test of $\beta = 0$")] * 3, tex("$g_2$, random")]
+    failed = sum(not row["converged"] for _, row in found)
+    caption = (
+        tex(
+            "With normal noise the likelihood has a closed form, and needs no simulation. Standard "
+            "errors are from the sandwich. LR is the likelihood-ratio statistic on summed log "
+            "likelihoods; its $p$ assumes normal noise of constant variance, and the robust Wald "
+            "test does not. The last column is the $g_2$ that the moving average would produce "
+            "from a random walk. "
+        )
+        + UNITS
+        + f"Fits that did not converge: {failed}.{needs(run, 'estimates')}"
+    )
+    return Content(Table(columns, rows, groups), caption)
+
+
+def _estimates(
+    run: Run, chosen: Sequence[Case], prefix: str, summaries: Sequence[str]
+) -> tuple[Table, list[pd.DataFrame]]:
+    names = [*dict.fromkeys(name for case in chosen for name in case.spec.model.starts), HEIGHT]
+    rows: list[Sequence[Cell] | Heading] = []
+    used = []
+    for before, case in zip([chosen[0], *chosen], chosen, strict=False):
+        if case.task == "checks" and before.task != "checks":
+            rows.append(Heading("Robustness checks"))
+        fits = pd.DataFrame(columns=names, dtype=float)
+        if run.has(case.task):
+            used.append(run[case.task].table(f"fits_{case.name}"))
+            heights = used[-1]["objective"] / used[-1]["periods"]
+            fits = used[-1].assign(**{HEIGHT: heights}).reindex(columns=names)
+        cells = [
+            _estimate(run, case, case.key(prefix), fits[name], summary)
+            for name in names
+            for summary in summaries
+        ]
+        rows.append([case.title if prefix else f"{case.title} ({case.name})", *cells])
+    columns = ["Index, window", *(HEADINGS[summary] for _ in names for summary in summaries)]
+    groups = ["", *(symbol(name) for name in names for _ in summaries)]
+    return Table(columns, rows, groups, stacked=bool(prefix)), used
+
+
+def _estimate(run: Run, case: Case, key: str, draws: pd.Series, summary: str) -> Cell:
+    name, ours = str(draws.name), SUMMARIES[summary](draws)
+    column = f"{name} {summary}"
+    if (key, column) not in run.published():
+        return Number(ours.value)
+    published, spread = run.published()[key, column], run.published()[key, f"{name} sd"]
+    cause = causes.SCATTERED_RUNS if float(spread.value) > draws.std() else causes.OTHER_SEARCH
+    starts = case.spec.model.starts
+    if name in starts and causes.like_the_starts(spread, starts[name]):
+        cause = causes.UNMOVED
+    elif name == HEIGHT and "fraction" not in starts and summary != "sd":
+        cause = causes.OTHER_SCALE
+    elif name == HEIGHT:
+        best = draws.groupby(np.arange(len(draws)) // case.starts).max()
+        if causes.closes_gap(published, ours, SUMMARIES[summary](best)):
+            cause = causes.BEST_DRAWS
+    return _cell(run, case, key, column, ours, cause)
+
+
+def _cell(run: Run, case: Case, key: str, column: str, ours: float | Statistic, cause: str) -> Cell:
+    if (key, column) in run.published():
+        return run.compare(key, column, ours, cause=cause, task=case.task)
+    return Number(ours.value if isinstance(ours, Statistic) else ours, ".2f")

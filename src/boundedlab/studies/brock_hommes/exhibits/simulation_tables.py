@@ -1,0 +1,254 @@
+"""The Monte Carlo tables: 3 to 5 and 10 to 23, and our count of what became of the runs."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import partial
+
+import pandas as pd
+from matplotlib.figure import Figure
+
+from boundedlab.report import figures, statistics
+from boundedlab.report.exhibit import Content, Part
+from boundedlab.report.statistics import Statistic
+from boundedlab.report.table import Cell as TableCell
+from boundedlab.report.table import Heading, Number, Table
+from boundedlab.report.text import Text, tex
+from boundedlab.report.verdicts import Published, Verdict
+from boundedlab.studies.brock_hommes.exhibits import causes
+from boundedlab.studies.brock_hommes.exhibits.common import (
+    HEADINGS,
+    SUMMARIES,
+    Run,
+    agreement_figure,
+    grids,
+    noise_law,
+    simulated_fits,
+    symbol,
+    tally,
+)
+from boundedlab.studies.brock_hommes.monte_carlo import given_beliefs, search_box
+from boundedlab.studies.brock_hommes.settings import Cell
+
+PAPER_GRIDS = {"figure_1", "figure_7", *(f"table_{n}" for n in (4, 5, *range(10, 24)))}
+CRITICAL_VALUE = 3.841
+"""Of χ² with one degree of freedom, at 5%."""
+MANY_NUMBERS = 200
+OWN_BELIEFS = "Substitute parameters: the paper does not print the beliefs that it drew and fixed."
+LOST = "no estimate"
+
+
+@dataclass(frozen=True)
+class Line:
+    """One cell's runs, from which a row of a table is made."""
+
+    run: Run
+    key: str
+    cell: Cell
+    fits: pd.DataFrame
+
+    def estimate(self, parameter: str, summary: str, prefix: str) -> TableCell:
+        def of(fits: pd.DataFrame) -> Statistic:
+            return SUMMARIES[summary](fits[parameter])
+
+        def explain(published: Published, ours: Statistic) -> str:
+            spread = self.run.published()[self.key, f"{prefix}sd"]
+            return causes.censoring(published, ours, self.fits, of) or causes.search(
+                spread, self.fits[parameter].std(), search_box(self.cell)[parameter]
+            )
+
+        return self._compared(prefix + summary, of(self.fits), explain)
+
+    def test(self) -> list[TableCell]:
+        """The paper's three numbers, which are per period, and the test on the sum."""
+
+        def explain(column: str, published: Published, ours: Statistic) -> str:
+            printed = self.run.published()[self.key, "statistic"]
+            misprint = causes.p_value(published, printed) if column == "p-value" else ""
+            again = partial(_per_period_test, column, self.cell.periods)
+            return misprint or causes.censoring(published, ours, self.fits, again) or causes.RATIO
+
+        papers = [
+            self._compared(
+                column,
+                _per_period_test(column, self.cell.periods, self.fits),
+                partial(explain, column),
+            )
+            for column in ("likelihood ratio", "statistic", "p-value")
+        ]
+        summed = likelihood_ratios(self.fits)
+        rejected = statistics.percentage(summed > CRITICAL_VALUE)
+        return [*papers, Number(summed.mean(), ".1f"), Number(rejected.value, ".0f")]
+
+    def outcomes(self) -> list[TableCell]:
+        lost = statistics.percentage(self.fits["objective"].isna())
+        explain = partial(causes.lost_runs, fits=self.fits)
+        underflows = Number(100 * self.fits["underflow"].mean(), ".0f")
+        return [self._compared(LOST, lost, explain, ".0f"), underflows]
+
+    def _compared(
+        self,
+        column: str,
+        ours: Statistic,
+        explain: Callable[[Published, Statistic], str],
+        spec: str = ".2f",
+    ) -> TableCell:
+        if (self.key, column) not in self.run.published():
+            return Number(ours.value, spec)
+        caveat = OWN_BELIEFS if self.cell.fixed_beliefs else ""
+        comparison = self.run.compare(self.key, column, ours, caveat=caveat)
+        if comparison.verdict != Verdict.DIFFERS:
+            return comparison
+        return self.run.compare(self.key, column, ours, cause=explain(comparison.published, ours))
+
+
+def likelihood_ratios(fits: pd.DataFrame) -> pd.Series:
+    """Twice the gain in the summed log likelihood from switching, in each run with estimates."""
+    return 2 * (fits["objective"] - fits["static_objective"]).dropna()
+
+
+def _per_period_test(column: str, periods: int, fits: pd.DataFrame) -> Statistic:
+    mean = statistics.mean(likelihood_ratios(fits) / periods)
+    convert: dict[str, Callable[[float], float]] = {
+        "likelihood ratio": lambda statistic: math.exp(-statistic / 2),
+        "statistic": lambda statistic: statistic,
+        # The paper's p-values are those of the statistic as printed.
+        "p-value": lambda statistic: causes.chi_square_tail(round(statistic, 2)),
+    }
+    low, value, high = (
+        convert[column](mean.value + side * mean.standard_error) for side in (-3, 0, 3)
+    )
+    return Statistic(value, abs(high - low) / 6, mean.runs)
+
+
+def grid_table(name: str, introduction: Text, run: Run, panels: Sequence[str] = ()) -> Content:
+    lines = _lines(run, name, panels)
+    parts: list[Part] = [_table(lines)]
+    first = next(iter(lines.values()))
+    caption = introduction + (
+        f" Series have {first.cell.periods:,} periods, and the kernel {first.cell.draws:,} draws. "
+        "Lost: runs without an estimate, in per cent. Underflow: runs on which plain floating "
+        "point would break, in per cent; they count as "
+        f"{'lost' if run.settings.drop_underflows else 'estimates, since we work in logarithms'}. "
+    )
+    if first.cell.test_switching:
+        caption += tex(
+            r"The test of $\beta = 0$ is given as in the paper, on log likelihoods per period, and "
+            "as it should be, on their sum: its mean statistic, and the per cent of runs in which "
+            "it rejects at 5%. "
+        )
+    caption += tally(line.fits for line in lines.values())
+    if len(run.comparisons) >= MANY_NUMBERS:
+        parts.append(_agreement(run, list(lines.values())))
+        caption += " The plots set each number against the published one."
+    return Content(parts, caption)
+
+
+def extra_outcomes(run: Run) -> Content:
+    rows: list[list[TableCell]] = []
+    parts = []
+    for name, (_, grid) in grids(run).items():
+        fits = pd.concat(simulated_fits(run, name).values())
+        lost, diverged = fits["objective"].isna(), fits["diverged"]
+        counts = [diverged, fits["underflow"], lost & ~diverged, ~lost & ~fits["converged"]]
+        published = [float(one.value) for key, one in run.published(name).items() if key[1] == LOST]
+        rows.append(
+            [
+                name.replace("_", " ").capitalize(),
+                len(grid.cells()),
+                len(fits),
+                *(int(count.sum()) for count in counts),
+                Number(100 * diverged.mean(), ".1f"),
+                Number(100 * (diverged | fits["underflow"]).mean(), ".1f"),
+                Number(sum(published) / len(published) if published else math.nan, ".1f"),
+            ]
+        )
+        if name not in PAPER_GRIDS:
+            parts.append(_table(_lines(run, name), f"{name}: "))
+    columns = ["Grid", "Cells", "Runs", "Diverged", "Underflow", "Failed", "Stalled"]
+    columns += ["Diverged", "With underflow", "Paper's NaN"]
+    groups = ["", "", "", *["Number of runs"] * 4, *["Per cent of runs"] * 3]
+    caption = (
+        "The paper puts its NaN outcomes down to series that diverge. Underflow counts the other "
+        "runs on which the printed formulas break in double precision, at the true values or at "
+        "the random start: a kernel sum is zero, or the logit overflows. A stalled search reached "
+        "its limit of evaluations. Any grid that the config adds follows in full."
+    )
+    return Content([Table(columns, rows, groups), *parts], caption)
+
+
+def _lines(run: Run, name: str, panels: Sequence[str] = ()) -> dict[tuple[str, str], Line]:
+    fits = simulated_fits(run, name)
+    return {
+        (panel, row): Line(run, f"({panel}) beta={row}", cell, fits[panel, row])
+        for (panel, row), cell in grids(run)[name][1].cells().items()
+        if not panels or panel in panels
+    }
+
+
+def _table(lines: dict[tuple[str, str], Line], prefix: str = "") -> Table:
+    cells = [line.cell for line in lines.values()]
+    estimated = dict.fromkeys(name for cell in cells for name in search_box(cell))
+    parameters = sorted(estimated, key=lambda name: (name != "beta", name[1:], name[0] == "b"))
+    has_test, alone = any(cell.test_switching for cell in cells), len(parameters) == 1
+    shown = [
+        (name, summary)
+        for name in parameters
+        for summary in (SUMMARIES if alone else ("median", "mean", "sd"))
+        if not (has_test and name != "beta" and summary == "median")
+    ]
+    columns: list[Text] = [tex(r"$\beta$"), *(HEADINGS[summary] for _, summary in shown)]
+    groups: list[Text] = ["True", *(symbol(name) for name, _ in shown)]
+    if has_test:
+        columns += ["Ratio", "Statistic", tex("$p$"), "Statistic", "Rejects"]
+        groups += ["Test per period"] * 3 + ["Test on the sum"] * 2
+    rows: list[Sequence[TableCell] | Heading] = []
+    current = None
+    for (panel, row), line in lines.items():
+        if panel != current:
+            rows.append(Heading(prefix + _describe(panel, line.cell)))
+            current = panel
+        estimates = [
+            line.estimate(name, summary, "" if alone else f"{name} ") if name in line.fits else None
+            for name, summary in shown
+        ]
+        test = line.test() if line.cell.test_switching else [None] * (5 * has_test)
+        rows.append([row, *estimates, *test, *line.outcomes()])
+    return Table(
+        [*columns, "Lost", "Underflow"], rows, [*groups, "Runs, %", "Runs, %"], stacked=not alone
+    )
+
+
+def _describe(panel: str, cell: Cell) -> Text:
+    if cell.trends and cell.biases:
+        beliefs = given_beliefs(cell)
+        order = sorted(beliefs, key=lambda name: (name[1:], name[0] == "b"))
+        return tex(", ".join(f"${name[0]}_{{{name[1:]}}} = {beliefs[name]:g}$" for name in order))
+    text = f"({panel}) " + noise_law(cell.law, cell.scale)
+    if cell.assumed_law or cell.assumed_scale:
+        assumed = noise_law(cell.assumed_law or cell.law, cell.assumed_scale or cell.scale)
+        return text + ", estimated as " + assumed
+    return text + f"; trends with SD {cell.trend_sd:g}, biases with SD {cell.bias_sd:g}"
+
+
+def _agreement(run: Run, lines: Sequence[Line]) -> Figure:
+    kinds = {"Medians and means": ["median", "mean"], "SDs": ["sd"]}
+    if lines[0].cell.test_switching:
+        kinds["Test per period"] = ["likelihood ratio", "statistic", "p-value"]
+    elif lines[0].cell.beliefs == "known":
+        kinds["Quantiles"] = ["%"]
+    figure, panels = agreement_figure(run, kinds | {"Lost runs, %": [LOST]})
+    printed = [line for line in lines if (line.key, LOST) in run.published()]
+    panels[-1].plot(
+        [float(run.published()[line.key, LOST].value) for line in printed],
+        [100 * (line.fits["objective"].isna() | line.fits["underflow"]).mean() for line in printed],
+        marker="^",
+        linestyle="",
+        color=figures.INK,
+        markerfacecolor="none",
+        markersize=2.6,
+        markeredgewidth=0.4,
+        label="lost or underflowing",
+    )
+    figures.legend_below(figure)
+    return figure
