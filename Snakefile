@@ -27,6 +27,7 @@ rule all:
         [RUN.report / "report.pdf"] if RUN.has_tex else [],
 
 
+include: "rules/data.smk"
 include: "rules/tasks.smk"
 include: "rules/report.smk"
 include: "rules/package.smk"

@@ -4,3 +4,20 @@ scale: quick # quick or paper
 seed: 20210211
 run: null # the report's folder; <scale>-<data> if empty
 studies: null # all if empty
+
+# For data=download; see docs/data.md. Times are in seconds.
+downloads:
+  addresses:
+    fred_api: https://api.stlouisfed.org/fred
+    fred_csv: https://fred.stlouisfed.org/graph/fredgraph.csv
+    alfred_csv: https://alfred.stlouisfed.org/graph/alfredgraph.csv
+    yahoo: https://{host}
+  published:
+    awm15: https://eabcn.org/sites/default/files/awm19up15.csv # inferred from the next
+    awm18: https://eabcn.org/sites/default/files/awm19up18.csv
+    laubach_williams: https://www.newyorkfed.org/medialibrary/media/research/economists/williams/data/Laubach_Williams_current_estimates.xlsx
+  timeout: 60
+  attempts: 4
+  backoff: 2
+  longest_wait: 120
+  interval: 0.6 # FRED allows 120 requests a minute

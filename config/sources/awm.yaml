@@ -4,21 +4,58 @@ awm_YER:
   column: YER
   publisher: European Central Bank, via the Euro Area Business Cycle Network
   page: https://eabcn.org/page/area-wide-model
+  download: {published: awm18, starts_by: 1970-01-01, runs_to: 2017-10-01}
+  stand_in:
+    dataset: macrodata
+    column: realgdp
+    description: US real GDP in place of the euro area's, from statsmodels' macrodata
 awm_HICP:
   title: Euro-area consumer prices (HICP), Area-Wide Model update 18
   file: awm/awm19up18.csv
   column: HICP
   publisher: European Central Bank, via the Euro Area Business Cycle Network
   page: https://eabcn.org/page/area-wide-model
+  download: {published: awm18, starts_by: 1970-01-01, runs_to: 2017-10-01}
+  stand_in:
+    dataset: macrodata
+    column: cpi
+    description: US consumer prices in place of the euro area's, from statsmodels' macrodata
 awm_YED:
   title: Euro-area GDP deflator, Area-Wide Model update 18
   file: awm/awm19up18.csv
   column: YED
   publisher: European Central Bank, via the Euro Area Business Cycle Network
   page: https://eabcn.org/page/area-wide-model
+  download: {published: awm18, starts_by: 1970-01-01, runs_to: 2017-10-01}
 awm_STN:
   title: Euro-area short-term interest rate, Area-Wide Model update 18
   file: awm/awm19up18.csv
   column: STN
   publisher: European Central Bank, via the Euro Area Business Cycle Network
   page: https://eabcn.org/page/area-wide-model
+  download: {published: awm18, starts_by: 1970-01-01, runs_to: 2017-10-01}
+  stand_in:
+    dataset: macrodata
+    column: tbilrate
+    description: the US Treasury bill rate in place of the euro area's, from statsmodels' macrodata
+awm15_YER:
+  title: Euro-area real GDP, Area-Wide Model update 15
+  file: awm/awm19up15.csv
+  column: YER
+  publisher: European Central Bank, via the Euro Area Business Cycle Network
+  page: https://eabcn.org/page/area-wide-model
+  download: {published: awm15, starts_by: 1970-01-01, runs_to: 2014-10-01}
+awm15_HICP:
+  title: Euro-area consumer prices (HICP), Area-Wide Model update 15
+  file: awm/awm19up15.csv
+  column: HICP
+  publisher: European Central Bank, via the Euro Area Business Cycle Network
+  page: https://eabcn.org/page/area-wide-model
+  download: {published: awm15, starts_by: 1970-01-01, runs_to: 2014-10-01}
+awm15_STN:
+  title: Euro-area short-term interest rate, Area-Wide Model update 15
+  file: awm/awm19up15.csv
+  column: STN
+  publisher: European Central Bank, via the Euro Area Business Cycle Network
+  page: https://eabcn.org/page/area-wide-model
+  download: {published: awm15, starts_by: 1970-01-01, runs_to: 2014-10-01}

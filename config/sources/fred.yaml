@@ -3,6 +3,7 @@ GDPC1:
   file: fred/GDPC1.csv
   publisher: U.S. Bureau of Economic Analysis, via FRED
   page: https://fred.stlouisfed.org/series/GDPC1
+  download: {fred: GDPC1, starts_by: 1954-01-01, runs_to: 2019-04-01}
   redistributable: true
   stand_in: &real_gdp
     dataset: macrodata
@@ -13,6 +14,7 @@ GDPC1_2019:
   file: fred/vintages/GDPC1_2019-08-29.csv
   publisher: U.S. Bureau of Economic Analysis, via ALFRED
   page: https://alfred.stlouisfed.org/series?seid=GDPC1
+  download: {fred: GDPC1, vintage: 2019-08-29, starts_by: 1954-01-01, runs_to: 2019-04-01}
   redistributable: true
   stand_in: *real_gdp
 GDPC1_2020:
@@ -20,6 +22,7 @@ GDPC1_2020:
   file: fred/vintages/GDPC1_2020-02-27.csv
   publisher: U.S. Bureau of Economic Analysis, via ALFRED
   page: https://alfred.stlouisfed.org/series?seid=GDPC1
+  download: {fred: GDPC1, vintage: 2020-02-27, starts_by: 1954-01-01, runs_to: 2019-10-01}
   redistributable: true
   stand_in: *real_gdp
 GDPPOT:
@@ -27,12 +30,14 @@ GDPPOT:
   file: fred/GDPPOT.csv
   publisher: U.S. Congressional Budget Office, via FRED
   page: https://fred.stlouisfed.org/series/GDPPOT
+  download: {fred: GDPPOT, starts_by: 1954-01-01, runs_to: 2019-04-01}
   redistributable: true
 A939RX0Q048SBEA:
   title: Real gross domestic product per head
   file: fred/A939RX0Q048SBEA.csv
   publisher: U.S. Bureau of Economic Analysis, via FRED
   page: https://fred.stlouisfed.org/series/A939RX0Q048SBEA
+  download: {fred: A939RX0Q048SBEA, starts_by: 1954-01-01, runs_to: 2019-04-01}
   redistributable: true
   stand_in:
     dataset: macrodata
@@ -44,6 +49,7 @@ CNP16OV:
   file: fred/CNP16OV.csv
   publisher: U.S. Bureau of Labor Statistics, via FRED
   page: https://fred.stlouisfed.org/series/CNP16OV
+  download: {fred: CNP16OV, starts_by: 1954-01-01, runs_to: 2019-04-01}
   redistributable: true
   stand_in:
     dataset: macrodata
@@ -54,6 +60,7 @@ CPIAUCSL:
   file: fred/CPIAUCSL.csv
   publisher: U.S. Bureau of Labor Statistics, via FRED
   page: https://fred.stlouisfed.org/series/CPIAUCSL
+  download: {fred: CPIAUCSL, vintage: 2019-09-09, starts_by: 1954-01-01, runs_to: 2019-06-01}
   redistributable: true
   stand_in: &consumer_prices
     dataset: macrodata
@@ -64,6 +71,7 @@ GDPDEF:
   file: fred/GDPDEF.csv
   publisher: U.S. Bureau of Economic Analysis, via FRED
   page: https://fred.stlouisfed.org/series/GDPDEF
+  download: {fred: GDPDEF, starts_by: 1954-01-01, runs_to: 2019-04-01}
   redistributable: true
   stand_in: *consumer_prices
 FEDFUNDS:
@@ -71,6 +79,7 @@ FEDFUNDS:
   file: fred/FEDFUNDS.csv
   publisher: Board of Governors of the Federal Reserve System, via FRED
   page: https://fred.stlouisfed.org/series/FEDFUNDS
+  download: {fred: FEDFUNDS, starts_by: 1954-07-01, runs_to: 2019-12-01}
   redistributable: true
   stand_in:
     dataset: macrodata
@@ -81,9 +90,11 @@ PRS85006173:
   file: fred/PRS85006173.csv
   publisher: U.S. Bureau of Labor Statistics, via FRED
   page: https://fred.stlouisfed.org/series/PRS85006173
+  download: {fred: PRS85006173, starts_by: 1960-01-01, runs_to: 2019-04-01}
   redistributable: true
 USREC:
   title: NBER recession indicator
   file: fred/USREC.csv
   publisher: Federal Reserve Bank of St. Louis, from NBER dates
   page: https://fred.stlouisfed.org/series/USREC
+  download: {fred: USREC, starts_by: 1954-01-01, runs_to: 2019-04-01}

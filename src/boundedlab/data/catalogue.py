@@ -1,8 +1,11 @@
 """The series that studies can ask for, and where each is found under a choice of data."""
 
+import datetime
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Literal
+from typing import Literal, Self
+
+from pydantic import Field, model_validator
 
 from boundedlab.data.reading.options import ReadOptions
 from boundedlab.errors import ConfigError, MissingDataError
@@ -20,6 +23,36 @@ class StandIn(Section):
     description: str
 
 
+class Origin(Section):
+    """Where `data=download` gets a series: from one of `fred`, `yahoo` and `published`."""
+
+    fred: str | None = Field(None, pattern=r"^\w{1,40}$")
+    """A series id."""
+    vintage: datetime.date | None = None
+    """Take the FRED series as it stood on this day."""
+    yahoo: str | None = Field(None, pattern=r"^\^?\w[\w.=&-]{0,30}$")
+    """A ticker, such as ^GSPC."""
+    published: str | None = None
+    """A whole file, by the name of its address under `downloads.published`."""
+    starts_by: datetime.date | None = None
+    """A download whose first value is later is refused."""
+    runs_to: datetime.date | None = None
+    """A download whose last value is earlier is refused."""
+
+    @model_validator(mode="after")
+    def _one_service(self) -> Self:
+        if sum(one is not None for one in (self.fred, self.yahoo, self.published)) != 1:
+            raise ValueError("set exactly one of fred, yahoo and published")
+        if self.vintage and not self.fred:
+            raise ValueError("only a FRED series has a vintage")
+        return self
+
+    @property
+    def identity(self) -> tuple[object, ...]:
+        """Which series it is, as against where it is kept."""
+        return self.fred, self.vintage, self.yahoo
+
+
 class Source(ReadOptions):
     """One input series, and how to read its file."""
 
@@ -33,6 +66,8 @@ class Source(ReadOptions):
     """Where a person can get the file."""
     redistributable: bool = False
     stand_in: StandIn | None = None
+    # Excluded from dumps and so from the keys of tasks: a new address reruns nothing.
+    download: Origin | None = Field(None, exclude=True)
 
     @property
     def reading(self) -> dict[str, object]:
@@ -54,11 +89,13 @@ def locate(source: Source, data: str) -> Located:
             raise ConfigError(f"{source.title}: the file {source.file} does not exist.")
         return Located(source, Path(source.file))
     if data == "download":
-        return Located(source, DOWNLOADS / source.file)
-    if data == "bundled":
+        if source.download or (DOWNLOADS / source.file).is_file():
+            return Located(source, DOWNLOADS / source.file)
+    elif data == "bundled":
         if source.stand_in:
             return Located(source, None)
     elif (Path(data) / source.file).is_file():
         return Located(source, Path(data) / source.file)
     origin = f", from {source.page}" if source.page else ""
-    raise MissingDataError(f"Needs {source.file} in a data folder: {source.title}{origin}.")
+    folder = DOWNLOADS if data == "download" else "a data folder"
+    raise MissingDataError(f"Needs {source.file} in {folder}: {source.title}{origin}.")

@@ -13,6 +13,7 @@ import yaml
 from pydantic import NonNegativeInt, field_validator
 
 from boundedlab.data.catalogue import Source
+from boundedlab.downloads.settings import Network
 from boundedlab.errors import ConfigError, suggestion
 from boundedlab.files import workflow_root
 from boundedlab.settings import Section, validate
@@ -37,6 +38,7 @@ class Options(Section):
     """The report's folder under reports/."""
     studies: list[str]
     sources: dict[str, Source]
+    downloads: Network
 
     @field_validator("data")
     @classmethod

@@ -3,11 +3,12 @@
 import importlib
 from collections.abc import Iterable
 from pathlib import Path
-from typing import Any
+from typing import Any, Self
 
-from pydantic import BaseModel
+from pydantic import BaseModel, ValidationInfo, model_validator
 
-from boundedlab.data.catalogue import DOWNLOADS, Located, locate
+from boundedlab.data.catalogue import DOWNLOADS, Located, Source, locate
+from boundedlab.downloads.cache import record_path
 from boundedlab.errors import ConfigError, MissingDataError, suggestion
 from boundedlab.fingerprint import checksum, code_digest, digest
 from boundedlab.pipeline.config import Options, StudyConfig, shipped_sources
@@ -30,12 +31,27 @@ class PlannedTask(BaseModel):
     seed: int
     inputs: dict[str, list[Path]]
     series: dict[str, Located]
+    optional_series: list[str] = []
     caveats: list[str]
     """Why its results cannot be compared with the paper's."""
     chunks: int
     threads: int
     memory_mb: int
     minutes: int
+
+    @model_validator(mode="after")
+    def _without_failed_downloads(self, info: ValidationInfo) -> Self:
+        """A job reads its plan from JSON, and by then it is known which downloads failed."""
+        if info.mode == "json":
+            for name, path in self.downloads.items():
+                if name in self.optional_series and not path.is_file():
+                    del self.series[name]
+        return self
+
+    @property
+    def downloads(self) -> dict[str, Path]:
+        paths = {name: one.path for name, one in self.series.items()}
+        return {name: path for name, path in paths.items() if path and _is_download(path)}
 
     @property
     def folder(self) -> Path:
@@ -55,9 +71,8 @@ class PlannedTask(BaseModel):
     @property
     def input_files(self) -> list[Path]:
         # A folder's files enter through their checksum, so that touching one reruns nothing.
-        downloads = [one.path for one in self.series.values() if _is_download(one.path)]
         earlier = [path for paths in self.inputs.values() for path in paths]
-        return [*earlier, *filter(None, downloads)]
+        return [*earlier, *dict.fromkeys(map(record_path, self.downloads.values()))]
 
 
 class StudyPlan(BaseModel):
@@ -87,8 +102,7 @@ def plan_study(name: str, config: StudyConfig, options: Options) -> StudyPlan:
             plan.missing[task.name] = _unique(needs)
             continue
         same_sources = all(
-            (one.source.file, one.source.column)
-            == (shipped.get(key, {}).get("file"), shipped.get(key, {}).get("column"))
+            key in shipped and _identity(one) == _identity(Located(Source(**shipped[key]), one.path))
             for key, one in series.items()
         )
         departs = as_published.get(task.name) != _meaning(task) or not same_sources
@@ -98,6 +112,12 @@ def plan_study(name: str, config: StudyConfig, options: Options) -> StudyPlan:
 
 def _meaning(task: Task) -> object:
     return task.settings, task.series, task.optional_series, task.after
+
+
+def _identity(located: Located) -> object:
+    source = located.source
+    asked_for = source.download.identity if source.download and _is_download(located.path) else None
+    return source.file, source.column, source.sheet, asked_for
 
 
 def _find_series(task: Task, options: Options) -> tuple[dict[str, Located], list[str]]:
@@ -143,6 +163,7 @@ def _plan_task(
         seed=seed,
         inputs={one.name: one.outputs for one in earlier},
         series=series,
+        optional_series=[name for name in task.optional_series if name not in task.series],
         caveats=_unique([*caveats, *(caveat for one in earlier for caveat in one.caveats)]),
         chunks=task.chunks,
         threads=task.threads,

@@ -3,13 +3,14 @@
 import os
 import shutil
 import sys
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
 from filelock import FileLock, Timeout
-from pydantic import BaseModel
+from pydantic import BaseModel, Field
 
+from boundedlab.downloads.cache import PLAN, Downloads, plan_downloads
 from boundedlab.errors import BoundedLabError, exit_on_user_error
 from boundedlab.files import workflow_root, write_text
 from boundedlab.fingerprint import PACKAGE, checksum, code_digest, digest
@@ -25,6 +26,8 @@ class Run(BaseModel):
     studies: dict[str, StudyPlan]
     overlay: dict[str, Any]
     """What the user set."""
+    downloads: Downloads | None = Field(None, exclude=True)
+    """Kept out of the run's spec: download jobs read one of their own, the same for all runs."""
 
     @property
     def tasks(self) -> list[PlannedTask]:
@@ -80,6 +83,8 @@ class Run(BaseModel):
             except Timeout:
                 raise BoundedLabError("Another run is at work in this folder.") from None
         write_text(self.spec, self.model_dump_json(indent=1))
+        if self.downloads and self.downloads.files:
+            write_text(PLAN, self.downloads.model_dump_json(indent=1))
         for task in self.tasks:
             write_text(task.spec, task.model_dump_json(indent=1))
         return lock
@@ -101,6 +106,8 @@ def prepare(overlay: Mapping[str, Any]) -> Run:
         config = load_config(overlay)
         options = config.options
         studies = {name: plan_study(name, one, options) for name, one in config.studies.items()}
+        needs = _needed_downloads(studies.values())
+        downloads = plan_downloads(needs, options.sources.values(), options.downloads)
     return Run(
         name=options.run_name,
         data=options.data,
@@ -108,4 +115,14 @@ def prepare(overlay: Mapping[str, Any]) -> Run:
         seed=options.seed,
         studies=studies,
         overlay=dict(overlay),
+        downloads=downloads,
     )
+
+
+def _needed_downloads(studies: Iterable[StudyPlan]) -> dict[Path, bool]:
+    """Each file to download, and whether some task cannot do without it."""
+    needs: dict[Path, bool] = {}
+    for task in (task for study in studies for task in study.tasks.values()):
+        for name, path in task.downloads.items():
+            needs[path] = needs.get(path, False) or name not in task.optional_series
+    return needs

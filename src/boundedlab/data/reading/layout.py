@@ -120,7 +120,7 @@ def _only(found: dict[int, int], rows: Sequence[Row]) -> tuple[int, int]:
 
 def _split_dates(rows: Sequence[Row], notes: list[str]) -> Layout | None:
     """The table of a sheet with one column for the year and another for the quarter or month."""
-    for at, header in enumerate(rows[:_SAMPLE_ROWS]):
+    for header in rows[:_SAMPLE_ROWS]:
         names = [_word(cell) for cell in header.cells]
         year, quarter, month, day = (
             next((column for column, name in enumerate(names) if name in kind), None)
@@ -141,7 +141,7 @@ def _split_dates(rows: Sequence[Row], notes: list[str]) -> Layout | None:
         return "-".join(text.zfill(2) for text in texts) if all(texts) else "".join(texts)
 
     columns = tuple(column for column in (year, quarter, month, day) if column is not None)
-    return _cut(rows, at + 1, columns, date, written_date, notes)
+    return _cut(rows, rows.index(header) + 1, columns, date, written_date, notes)
 
 
 def _has_numbers(row: Row, date_columns: tuple[int, ...]) -> bool:

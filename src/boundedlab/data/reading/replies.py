@@ -10,6 +10,8 @@ from xml.etree import ElementTree
 from boundedlab.data.reading.cells import MAX_CELLS, Cell, Row, Sheet, filled_rows, quoted
 from boundedlab.errors import DataError
 
+_NOT_DATA = ", not data: "
+
 
 def read_reply(text: str) -> Sheet | None:
     """The table in JSON or XML; None if the text is neither."""
@@ -22,6 +24,18 @@ def read_reply(text: str) -> Sheet | None:
         raise DataError(f"it is a web page{named}, not a data file. Save the data as CSV or xlsx.")
     if re.match(r"<(\?xml|!doctype|observations|error)\b", start):
         return _from_xml(text)
+    if page := re.search(r"<(!doctype html|html|body)\b", text, re.IGNORECASE):
+        line = text.count("\n", 0, page.start()) + 1
+        raise DataError(f"the data break off in line {line}, where a web page starts.")
+    return None
+
+
+def server_message(text: str) -> str | None:
+    """What an error body in JSON or XML says."""
+    try:
+        read_reply(text)
+    except DataError as error:
+        return str(error).partition(_NOT_DATA)[2] or None
     return None
 
 
@@ -54,7 +68,7 @@ def _from_xml(text: str) -> Sheet:
 
 def _refusal(code: object, message: object) -> DataError:
     said = "".join(filter(str.isprintable, " ".join(str(message).split())))[:400]
-    return DataError(f"it holds a server's error{f' {code}' if code else ''}, not data: {said}")
+    return DataError(f"it holds a server's error{f' {code}' if code else ''}{_NOT_DATA}{said}")
 
 
 def _from_records(records: Sequence[Mapping[str, Any]], about: Mapping[str, Any]) -> Sheet:

@@ -43,7 +43,8 @@ def read_sheets(content: bytes, encoding: str | None) -> list[Sheet]:
         if content.startswith(b"PK\x03\x04"):
             return _from_zip(content, encoding)
         if content.startswith(b"\x1f\x8b"):
-            content = _within_limit(gzip.open(io.BytesIO(content)).read(MAX_FILE_BYTES + 1))
+            with gzip.open(io.BytesIO(content)) as file:
+                content = _within_limit(file.read(MAX_FILE_BYTES + 1))
     except (OSError, EOFError, RuntimeError, ValueError, zipfile.BadZipFile, zlib.error) as error:
         raise DataError(f"it is a damaged or cut-off workbook or archive ({error}).") from None
     return [_from_text(content, encoding)]

@@ -1,0 +1,41 @@
+# Downloads, for data=download. A job's output is the record beside the file: see docs/data.md.
+
+import re
+import sys
+
+from boundedlab.data.catalogue import DOWNLOADS
+from boundedlab.downloads.cache import RECORD_SUFFIX
+
+
+# Compute nodes often have no network.
+localrules:
+    fetch,
+
+
+onerror:
+    print(RUN.downloads.failures(), end="", file=sys.stderr)
+
+
+rule download:
+    """The input files of the chosen studies, with data=download. --forceall refreshes them."""
+    input:
+        [download.record for download in RUN.downloads.files.values()],
+
+
+rule fetch:
+    output:
+        update(DOWNLOADS / f"{{file}}{RECORD_SUFFIX}"),
+    log:
+        DOWNLOADS / "{file}.log",
+    wildcard_constraints:
+        file="|".join(map(re.escape, RUN.downloads.files)) or "(?!)",
+    resources:
+        mem_mb=1000,
+        runtime=30,
+    params:
+        series=lambda wildcards: RUN.downloads.files[wildcards.file].identity,
+    message:
+        "Downloading {wildcards.file}"
+    shell:
+        '"$BOUNDEDLAB_PYTHON" -m boundedlab.downloads.job '
+        "{wildcards.file:q} 2>&1 | tee {log:q} >&2"

@@ -1,0 +1,1 @@
+"""Fetching the input series. No task imports this, so a change here reruns no estimation."""

@@ -1,0 +1,151 @@
+"""Downloaded files and the record beside each: its source, date and checksum.
+
+Tasks wait for the record, not the file. Snakemake therefore never deletes a data file, and an
+optional series can fail without failing its job.
+"""
+
+import datetime
+import hashlib
+import re
+from collections.abc import Collection
+from pathlib import Path
+
+from filelock import FileLock
+from pydantic import BaseModel, ValidationError
+
+from boundedlab.data.catalogue import DOWNLOADS, Origin, Source
+from boundedlab.downloads.settings import Network
+from boundedlab.errors import ConfigError, suggestion
+from boundedlab.files import atomic, write_text
+from boundedlab.fingerprint import checksum, digest
+
+PLAN = DOWNLOADS / "plan.json"
+RECORD_SUFFIX = ".record.json"
+BY_HAND = "put here by hand"
+
+
+def record_path(file: Path) -> Path:
+    return file.with_name(file.name + RECORD_SUFFIX)
+
+
+class Record(BaseModel):
+    source: str
+    """The address, without any key."""
+    date: datetime.datetime
+    sha256: str | None
+    """None if the file is optional and could not be fetched."""
+
+
+class Download(BaseModel):
+    """One file of a run."""
+
+    file: str
+    sources: list[Source]
+    """Every source that reads the file, whether or not this run needs it."""
+    origins: list[Origin]
+    """Those of the sources, in the same order."""
+    required: bool
+
+    @property
+    def path(self) -> Path:
+        return DOWNLOADS / self.file
+
+    @property
+    def record(self) -> Path:
+        return record_path(self.path)
+
+    @property
+    def failure(self) -> Path:
+        """Holds the message of the last attempt, if that failed."""
+        return self.path.with_name(f"{self.path.name}.failure.txt")
+
+    @property
+    def identity(self) -> str:
+        """Changes with the series asked for, but not with where they come from."""
+        return digest(sorted({str(origin.identity) for origin in self.origins}))
+
+    def store(self, content: bytes, address: str) -> None:
+        sha256 = hashlib.sha256(content).hexdigest()
+        with self._lock():
+            with atomic(self.path) as draft:
+                draft.write_bytes(content)
+            # An unchanged record lets Snakemake see that no task needs to run again.
+            if (record := self._read_record()) is None or record.sha256 != sha256:
+                self._write_record(address, sha256)
+
+    def go_without(self) -> None:
+        with self._lock():
+            if not self.path.is_file():
+                self._write_record("not fetched", None)
+
+    def reconcile(self) -> None:
+        """Bring the record into line with a file that a person added, replaced or removed."""
+        if not self.path.parent.is_dir():
+            return
+        with self._lock():
+            record = self._read_record()
+            if self.path.is_file():
+                if record is None or record.sha256 != checksum(self.path):
+                    self._write_record(BY_HAND, checksum(self.path))
+                    self.failure.unlink(missing_ok=True)
+            elif record is None or record.sha256 is not None or self.required:
+                self.record.unlink(missing_ok=True)
+
+    def _lock(self) -> FileLock:
+        DOWNLOADS.mkdir(parents=True, exist_ok=True)
+        return FileLock(DOWNLOADS / ".lock")
+
+    def _read_record(self) -> Record | None:
+        try:
+            return Record.model_validate_json(self.record.read_bytes())
+        except (FileNotFoundError, ValidationError):
+            return None
+
+    def _write_record(self, source: str, sha256: str | None) -> None:
+        now = datetime.datetime.now(datetime.UTC).replace(microsecond=0)
+        record = Record(source=source, date=now, sha256=sha256)
+        write_text(self.record, record.model_dump_json(indent=1) + "\n")
+
+
+class Downloads(BaseModel):
+    """All that the download jobs of a run need to know."""
+
+    network: Network
+    files: dict[str, Download]
+
+    def failures(self) -> str:
+        """The messages again, for the end of a run, where they will be seen."""
+        paths = [download.failure for download in self.files.values()]
+        return "".join(path.read_text(encoding="utf-8") for path in paths if path.is_file())
+
+
+def plan_downloads(
+    needs: dict[Path, bool], sources: Collection[Source], network: Network
+) -> Downloads:
+    """`needs` says of each file whether some task cannot do without it."""
+    files = {}
+    for path, required in needs.items():
+        readers = [one for one in sources if DOWNLOADS / one.file == path and one.download]
+        download = Download(
+            file=path.relative_to(DOWNLOADS).as_posix(),
+            sources=readers,
+            origins=[one.download for one in readers if one.download],
+            required=required,
+        )
+        _check_origins(download, network)
+        download.reconcile()
+        if readers:
+            files[download.file] = download
+    return Downloads(network=network, files=files)
+
+
+def _check_origins(download: Download, network: Network) -> None:
+    if download.origins and not re.fullmatch(r"(\w[\w .-]*/)*\w[\w .-]*", download.file):
+        raise ConfigError(f"'{download.file}' cannot name a download; use one like fred/GDP.csv.")
+    names = {origin.published for origin in download.origins}
+    if len(names) > 1:
+        raise ConfigError(f"The sources that read {download.file} disagree on where it comes from.")
+    for name in filter(None, names):
+        if name not in network.published:
+            hint = suggestion(name, network.published)
+            raise ConfigError(f"config key 'downloads.published' has no address '{name}'. {hint}")
