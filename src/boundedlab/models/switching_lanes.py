@@ -28,13 +28,15 @@ from boundedlab.models.heuristics import VOLATILITY_WINDOW, Behaviour, Recent, f
 from boundedlab.models.new_keynesian import block, check_names, structure
 from boundedlab.models.switching import DIVERGED, RULE_SETS
 
+RuleSets = tuple[tuple[int, ...], tuple[int, ...]]
+
 FIXED_POINT = 0
-_TOLERANCE = 1e-12
-# Plain iteration can cycle, so the steps shrink once it has had its chance.
-_PLAIN_PASSES, _MOST_PASSES = 30, 20_000
+_TOLERANCE = 1e-10
+# Iteration crawls where two solutions are about to merge.
+_MOST_PASSES = 200_000
 # Rows of a rule's state, and of a variable's.
 _NEW, _LAST, _BEFORE, _FITNESS, _TRIAL, _WEIGHT, _RULE_ROWS = range(7)
-_TOTAL, _WINDOW, _SQUARES, _MARKET, _GUESS, _VARIABLE_ROWS = range(6)
+_TOTAL, _WINDOW, _SQUARES, _MARKET, _GUESS, _GAP, _STEP, _VARIABLE_ROWS = range(8)
 _MOST_RULES = max(len(rules) for sets in RULE_SETS.values() for rules in sets)
 _NO_RULE = -1
 
@@ -48,17 +50,27 @@ class Economy(NamedTuple):
 
 @dataclass(frozen=True)
 class SideBySide:
-    rules: str = "baseline"
+    rules: str | RuleSets = "baseline"
+    """A name in `RULE_SETS`, or the rules for the output gap and for inflation."""
     score_lag: int = 1
     """As in `SwitchingModel`, or `FIXED_POINT`: F_{t-1} is scored against x_t itself.
 
     The shares and x_t then determine each other. Of several solutions, the one is taken that
     iteration from x_{t-1} reaches.
     """
+    inflation_intensity: float = 1.0
+    """A factor on γ in the choice among inflation rules."""
 
     def __post_init__(self) -> None:
-        if self.rules not in RULE_SETS or self.score_lag not in (FIXED_POINT, 1, 2):
+        unknown = isinstance(self.rules, str) and self.rules not in RULE_SETS
+        if unknown or self.score_lag not in (FIXED_POINT, 1, 2):
             raise ValueError(f"rules must be one of {list(RULE_SETS)}, and score_lag 0, 1 or 2")
+        if not all(0 < len(rules) <= _MOST_RULES for rules in self.rule_sets):
+            raise ValueError(f"each variable needs 1 to {_MOST_RULES} rules")
+
+    @property
+    def rule_sets(self) -> RuleSets:
+        return RULE_SETS[self.rules] if isinstance(self.rules, str) else self.rules
 
     def economy(self, parameters: Mapping[str, float], shocks: Floats) -> Economy:
         """One economy from its steady state, given (T, 3) standard normal shocks."""
@@ -66,7 +78,7 @@ class SideBySide:
         path = self._paths([parameters], shocks, weights)[:, :, 0].copy()
         if not (np.abs(path) < DIVERGED).all():
             raise ModelError("the simulated economy diverges")
-        weights = weights[:, :, : max(map(len, RULE_SETS[self.rules]))]
+        weights = weights[:, :, : max(map(len, self.rule_sets))]
         return Economy(path, weights / weights.sum(axis=2, keepdims=True))
 
     def autocovariances(
@@ -99,13 +111,14 @@ class SideBySide:
         values = [[point.get(name, 0.0) for point in points] for name in Behaviour._fields]
         behaviour[...] = np.array(values)[:, lanes]
         rules = np.full((2, _MOST_RULES), _NO_RULE)
-        for row, chosen in zip(rules, RULE_SETS[self.rules], strict=True):
+        for row, chosen in zip(rules, self.rule_sets, strict=True):
             row[: len(chosen)] = chosen
         counts = (rules != _NO_RULE).sum(axis=1)
         paths = aligned_zeros(len(shocks), 3)
         state = aligned_zeros(2, _VARIABLE_ROWS), aligned_zeros(2, _MOST_RULES, _RULE_ROWS)
         shocks = np.ascontiguousarray(shocks, dtype=float)
-        _run(paths, weights, shocks, reduced, behaviour, rules, counts, self.score_lag, *state)
+        choice = self.score_lag, float(self.inflation_intensity)
+        _run(paths, weights, shocks, reduced, behaviour, rules, counts, *choice, *state)
         return paths
 
 
@@ -119,6 +132,7 @@ def _run(
     rules: Integers,
     counts: Integers,
     score_lag: int,
+    inflation_intensity: float,
     variables: Floats,
     beliefs: Floats,
 ) -> None:
@@ -139,7 +153,8 @@ def _run(
                     store(beliefs, at + _FITNESS, load(beliefs, at + _TRIAL))
         for attempt in range(_MOST_PASSES):
             for n in range(2):
-                _choose(n, counts[n], scored, b, variables, beliefs)
+                gamma = b.gamma * (inflation_intensity if n else 1.0)
+                _choose(n, counts[n], scored, gamma, b.rho, variables, beliefs)
             for i in range(3):
                 value = repeat(0.0)
                 for j in range(3):
@@ -187,7 +202,7 @@ def _look_back(paths: Floats, t: int, n: int, variables: Floats) -> Recent:
 
 @kernel(inline=True)
 def _choose(
-    n: int, count: int, scored: int, b: Behaviour, variables: Floats, beliefs: Floats
+    n: int, count: int, scored: int, gamma: Lanes, rho: Lanes, variables: Floats, beliefs: Floats
 ) -> None:
     """Fitness, logit shares and the market's forecast of variable n."""
     first, outcome = n * _MOST_RULES * _RULE_ROWS, load(variables, n * _VARIABLE_ROWS + _GUESS)
@@ -195,13 +210,13 @@ def _choose(
     largest = repeat(-np.inf)
     for at in rows:
         error = load(beliefs, at + scored) - outcome
-        fitness = b.rho * load(beliefs, at + _FITNESS) - error * error
+        fitness = rho * load(beliefs, at + _FITNESS) - error * error
         store(beliefs, at + _TRIAL, fitness)
-        largest = maximum(largest, b.gamma * fitness)
+        largest = maximum(largest, gamma * fitness)
     total: Lanes = repeat(0.0)
     weighted: Lanes = repeat(0.0)
     for at in rows:
-        weight = exp(b.gamma * load(beliefs, at + _TRIAL) - largest)
+        weight = exp(gamma * load(beliefs, at + _TRIAL) - largest)
         store(beliefs, at + _WEIGHT, weight)
         total += weight
         weighted += weight * load(beliefs, at + _NEW)
@@ -211,11 +226,14 @@ def _choose(
 @kernel
 def _settle(paths: Floats, t: int, attempt: int, variables: Floats) -> bool:
     """Move the guesses of y_t and π_t towards their outcome. True once they agree."""
-    step = 1.0 if attempt < _PLAIN_PASSES else 0.5 if attempt < 10 * _PLAIN_PASSES else 0.05
     settled = True
     for n in range(2):
         for lane in range(LANES):
             gap = paths[t, n, lane] - variables[n, _GUESS, lane]
+            # Full steps can cycle, so they are halved whenever the gap changes sign.
+            factor = 0.5 if gap * variables[n, _GAP, lane] < 0 else 1.2
+            step = min(factor * variables[n, _STEP, lane], 1.0) if attempt else 1.0
+            variables[n, _GAP, lane], variables[n, _STEP, lane] = gap, step
             variables[n, _GUESS, lane] += step * gap
             if abs(gap) > _TOLERANCE * (1 + abs(paths[t, n, lane])):
                 settled = False

@@ -1,0 +1,1 @@
+"""Jang and Sacht (2014): animal spirits by moment matching."""

@@ -1,0 +1,28 @@
+"""The same models on other samples."""
+
+import pandas as pd
+
+from boundedlab.pipeline.context import Context
+from boundedlab.results import Outputs
+from boundedlab.studies.animal_spirits.empirical import fit_row, replications
+from boundedlab.studies.animal_spirits.sample import from_context
+from boundedlab.studies.animal_spirits.settings import AcrossSamples
+
+
+def estimates(settings: AcrossSamples, context: Context) -> Outputs:
+    """A sample whose series are not at hand is left out of `samples`."""
+    samples = {
+        name: from_context(sample, context)
+        for name, sample in settings.samples.items()
+        if all(series in context.series for series in sample.series)
+    }
+    every = [(sample, *one) for sample in samples for one in replications(settings)]
+    rows = [
+        {"sample": sample} | fit_row(settings, name, run, samples[sample].to_numpy(), context.seed)
+        for sample, name, run in context.progress(every)
+    ]
+    described = {
+        name: {"first": str(gaps.index[0]), "last": str(gaps.index[-1]), "sd": gaps.std().to_dict()}
+        for name, gaps in samples.items()
+    }
+    return {"fits": pd.DataFrame(rows), "samples": described}

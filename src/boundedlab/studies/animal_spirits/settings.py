@@ -1,0 +1,195 @@
+"""The study's settings; their values are in config/studies/animal_spirits.yaml."""
+
+from typing import Annotated, Literal, Self, get_args
+
+from pydantic import (
+    Field,
+    NonNegativeInt,
+    PositiveFloat,
+    PositiveInt,
+    field_validator,
+    model_validator,
+)
+
+from boundedlab.settings import Interval, Quarter, QuarterSpan, Section
+
+ParameterName = Literal[
+    "alpha", "kappa", "sigma_pi", "chi", "tau", "sigma_y", "phi_pi", "phi_y", "phi_r", "sigma_r",
+    "beta", "delta", "rho", "gamma",
+]  # fmt: skip
+PARAMETERS: tuple[ParameterName, ...] = get_args(ParameterName)
+BEHAVIOURAL = ("beta", "delta", "rho", "gamma")
+FEWEST_QUARTERS = 40
+
+
+def _check_range(name: str, *values: float) -> None:
+    if min(values) < 0:
+        raise ValueError(f"'{name}' cannot be negative, but is given {min(values):g}")
+    if max(values) > 1 and name in ("alpha", "chi", "phi_r", "rho"):
+        raise ValueError(f"'{name}' cannot exceed 1, but is given {max(values):g}")
+
+
+class Sample(Section):
+    span: QuarterSpan
+    output: str
+    prices: str
+    rate: str
+    """In per cent a year."""
+    seasonal_adjustment: Literal["stl", "none"] = "stl"
+    """Of inflation."""
+    smoothing: PositiveFloat = 1600
+    filter_from: Quarter | None = None
+    """Where the HP filter starts, if before the span."""
+    label: str = ""
+
+    @model_validator(mode="after")
+    def _filter_covers_span(self) -> Self:
+        if self.filter_from and self.filter_from > self.span.start:
+            raise ValueError(f"filter_from {self.filter_from} is after the start {self.span.start}")
+        return self
+
+    @property
+    def series(self) -> tuple[str, str, str]:
+        return self.output, self.prices, self.rate
+
+
+class Specification(Section):
+    expectations: Literal["rational", "bounded"]
+    fixed: dict[ParameterName, float] = Field(default={})
+    """Every other parameter of the model is estimated."""
+    bounds: dict[ParameterName, Interval] = Field(default={})
+    """In place of the estimator's."""
+    nu: float = Field(default=0.99, gt=0, le=1)
+    timing: Literal["lagged", "last_forecast", "fixed_point"] = "lagged"
+    """The shares of t score the forecast made in t-2 against t-1 (`lagged`), that made in t-1
+    against t-1 (`last_forecast`), or that made in t-1 against t itself (`fixed_point`)."""
+    inflation_shares: Literal["logit", "equal", "swapped", "targeters"] = "logit"
+    """`swapped` gives each inflation rule the other's share; `targeters` has no extrapolators."""
+    label: str = ""
+
+    @model_validator(mode="after")
+    def _fixed_values_fit_the_model(self) -> Self:
+        for name, value in self.fixed.items():
+            if name in BEHAVIOURAL and self.expectations == "rational":
+                raise ValueError(f"the rational model has no parameter '{name}'")
+            _check_range(name, value)
+        for name, ends in self.bounds.items():
+            _check_range(name, *ends)
+        if not self.free:
+            raise ValueError("every parameter is fixed, so there is nothing to estimate")
+        return self
+
+    @property
+    def free(self) -> list[ParameterName]:
+        absent = BEHAVIOURAL if self.expectations == "rational" else ()
+        return [name for name in PARAMETERS if name not in (*absent, *self.fixed)]
+
+
+class Estimator(Section):
+    bounds: dict[ParameterName, Interval] = Field(min_length=len(PARAMETERS))
+    lags: int = Field(default=8, ge=1, le=16)
+    hac_lags: int = Field(default=5, ge=0, le=16)
+    simulation_size: PositiveInt = 10
+    """S: the length of the simulation, in sample lengths."""
+    burn_in: NonNegativeInt = 200
+    initial: dict[ParameterName, float] = Field(min_length=len(PARAMETERS))
+    """The first starting point."""
+    starts: PositiveInt = 5
+    """Further ones, drawn at random, for simulated moments."""
+    rational_starts: PositiveInt = 2
+    steps: tuple[Annotated[float, Field(gt=0, lt=0.5)], ...] = Field(
+        default=(0.05, 0.02, 0.005, 0.001), min_length=1
+    )
+    """Finite-difference steps for simulated moments, as shares of each parameter's range."""
+
+    @field_validator("bounds")
+    @classmethod
+    def _admissible(cls, bounds: dict[ParameterName, Interval]) -> dict[ParameterName, Interval]:
+        for name, ends in bounds.items():
+            _check_range(name, *ends)
+        return bounds
+
+    @property
+    def moments(self) -> int:
+        return 9 * self.lags + 6
+
+
+class Experiment(Section):
+    """Specifications to fit, and how often."""
+
+    cells: dict[str, Specification]
+    estimator: Estimator
+    runs: PositiveInt
+
+
+class AcrossSamples(Experiment):
+    samples: dict[str, Sample]
+
+
+class Readings(Experiment):
+    point: dict[ParameterName, float]
+
+
+class Truth(Section):
+    """One Monte Carlo experiment."""
+
+    column: str
+    """The column of Table 1 whose published estimate is the truth."""
+    periods: int = Field(ge=FEWEST_QUARTERS)
+
+
+class Recovery(Experiment):
+    truths: dict[str, Truth]
+    points: dict[str, dict[ParameterName, float]]
+
+
+class Runs(Section):
+    """Seeds for each simulated fit, or samples for the bootstrap and the Monte Carlo."""
+
+    estimates: PositiveInt
+    memory: PositiveInt
+    us: PositiveInt
+    data_choices: PositiveInt
+    readings: PositiveInt
+    bootstrap: PositiveInt
+    recovery: PositiveInt
+
+
+class Settings(Section):
+    sample: Sample
+    estimator: Estimator
+    columns: dict[str, Specification]
+    """Of Table 1."""
+    rational: str
+    """The column that figures and claims take as the rational model."""
+    bounded: str
+    """The same for the bounded model."""
+    published_points: dict[str, dict[ParameterName, float]]
+    """Inputs, by column: the paper's estimates, which `readings` and `recovery` simulate."""
+    memory: list[str] = Field(min_length=1)
+    """Columns to estimate again with ρ free."""
+    us_samples: dict[str, Sample] = Field(min_length=1)
+    us_columns: list[str] = Field(min_length=1)
+    """The bounded models to set against the rational one on US data."""
+    data_choices: dict[str, Sample] = Field(min_length=1)
+    readings: dict[str, Specification] = Field(min_length=1)
+    recovery: dict[str, Truth] = Field(min_length=1)
+    runs: Runs
+    chunks: PositiveInt
+    """Jobs per experiment."""
+
+    @model_validator(mode="after")
+    def _names_refer_to_columns(self) -> Self:
+        bounded = [self.bounded, *self.memory, *self.us_columns]
+        simulated = [self.bounded, *(truth.column for truth in self.recovery.values())]
+        for name in (self.rational, *bounded, *simulated):
+            if name not in self.columns:
+                raise ValueError(f"'{name}' is not among the columns: {', '.join(self.columns)}")
+        for name, kind in [(self.rational, "rational"), *((name, "bounded") for name in bounded)]:
+            if self.columns[name].expectations != kind:
+                raise ValueError(f"the column '{name}' must have {kind} expectations")
+        for name in simulated:
+            given = self.published_points.get(name, {})
+            if absent := [one for one in self.columns[name].free if one not in given]:
+                raise ValueError(f"published_points.{name} lacks '{absent[0]}'")
+        return self
