@@ -157,6 +157,14 @@ sizes:
         "T=5000, N=1000": {periods: 5000, draws: 1000}
         "T=10000, N=1000": {periods: 10000, draws: 1000}
 
+# Ours: these panels again, with an everyday optimiser.
+early_stopping:
+  panels:
+    table_10: [h, i, j]
+    table_5: [a]
+    table_21: ["-0.8, -0.6"]
+    table_23: ["-0.8, -0.6, 0.4, 0.3"]
+
 # The likelihood of simulated series, within the bounds of the estimated parameters.
 shapes:
   profiles:

@@ -106,7 +106,7 @@ def _runs(experiment: Experiment) -> Iterator[dict[str, object]]:
             continue
         start = space.draw(generator)
         # Plain code must get through the simulation, at the truth, and its first evaluation.
-        points = space.box.named(start[0]), {}
+        points: list[dict[str, float]] = [space.box.named(start[0]), {}]
         outcome["underflow"] = any(likelihood.breaks_plain_arithmetic(table, at) for at in points)
         if static:
             # β comes first in a start.

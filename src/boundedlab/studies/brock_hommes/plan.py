@@ -5,6 +5,7 @@ from boundedlab.studies.brock_hommes.settings import (
     IndexEstimates,
     IndexPictures,
     IndexRolling,
+    MonteCarlo,
     Settings,
 )
 
@@ -15,6 +16,7 @@ def tasks(settings: Settings) -> list[Task]:
         Task("beta", "monte_carlo:estimates", settings.beta, chunks=chunks.beta),
         Task("beliefs", "monte_carlo:estimates", settings.beliefs, chunks=chunks.other),
         Task("sizes", "monte_carlo:estimates", settings.sizes),
+        Task("early_stopping", "early_stopping:estimates", _refitted(settings)),
         Task("shapes", "shapes:simulated", settings.shapes),
     ]
     for name, index in settings.indices.items():
@@ -42,3 +44,11 @@ def tasks(settings: Settings) -> list[Task]:
             after=(pictures.estimates_task,),
         ),
     ]
+
+
+def _refitted(settings: Settings) -> MonteCarlo:
+    grids, chosen = settings.beta.grids | settings.beliefs.grids, {}
+    for name, panels in settings.early_stopping.panels.items():
+        kept = {panel: grids[name].panels[panel] for panel in panels}
+        chosen[name] = grids[name].model_copy(update={"panels": kept})
+    return MonteCarlo(grids=chosen, runs=settings.early_stopping.runs)

@@ -97,6 +97,12 @@ class MonteCarlo(Section):
     runs: PositiveInt
 
 
+class EarlyStopping(Section):
+    panels: dict[Name, list[str]]
+    """By grid, the panels to fit again with SciPy's SLSQP."""
+    runs: PositiveInt
+
+
 class Resolution(Section):
     """How many runs, and how many values of each parameter, a picture of the likelihood takes."""
 
@@ -228,6 +234,7 @@ class Settings(Section):
     beta: MonteCarlo
     beliefs: MonteCarlo
     sizes: MonteCarlo
+    early_stopping: EarlyStopping
     shapes: Shapes
     drop_underflows: bool
     """Count a run as failed if plain floating point, without logarithms, would break on it."""
@@ -247,6 +254,14 @@ class Settings(Section):
         if self.main_index not in self.indices:
             hint = suggestion(self.main_index, self.indices)
             raise ValueError(f"main_index '{self.main_index}' is not among the indices. {hint}")
+        grids = self.beta.grids | self.beliefs.grids
+        if twice := sorted(
+            (self.beta.grids.keys() & self.beliefs.grids) | (grids.keys() & self.sizes.grids)
+        ):
+            raise ValueError(f"two grids are named '{twice[0]}'")
+        for grid, panels in self.early_stopping.panels.items():
+            if grid not in grids or not panels or set(panels) - grids[grid].panels.keys():
+                raise ValueError(f"early_stopping: no grid '{grid}' has the panels {panels}")
         shapes, known = self.index_shapes, self.estimates.specifications
         for name in (*shapes.profiles, shapes.surface_of, shapes.ridge_of):
             if name not in known:

@@ -1,18 +1,21 @@
 """The study as the report shows it."""
 
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
-from boundedlab.report.exhibit import Exhibit, Study
+from boundedlab.report.exhibit import Content, Exhibit, Study
 from boundedlab.report.text import Text, tex
 from boundedlab.studies.brock_hommes.exhibits import (
     index_figures,
     index_tables,
+    optimisers,
     shape_figures,
     simulation_figures,
     simulation_tables,
 )
 from boundedlab.studies.brock_hommes.exhibits.claims import CLAIMS
+from boundedlab.studies.brock_hommes.exhibits.common import Run
 from boundedlab.studies.brock_hommes.settings import Settings
 
 BETA_ALONE = tex(r"Estimates of $\beta$ from one random start, with the other parameters known. ")
@@ -77,7 +80,7 @@ def _figures() -> list[Exhibit[Settings]]:
     lengths, shares = simulation_figures.by_length, simulation_figures.SHARES_OF_RUNS
     simulated, observed = shape_figures.simulated_profiles, shape_figures.observed_profiles
     spread = index_figures.rolling_spread
-    builders = {
+    builders: dict[int, tuple[str, Callable[[Run], Content]]] = {
         1: ("A first search without bounds", simulation_figures.figure_1),
         2: ("Estimates by the length of the series", partial(lengths, ["0.5", "10"], [1.0])),
         3: ("The likelihood with five types", partial(simulated, "figure_3", ["beta"], ["all"])),
@@ -123,6 +126,7 @@ STUDY = Study(
         *sorted(_tables(), key=lambda table: int(table.name.removeprefix("table_"))),
         *_figures(),
         Exhibit("extra_outcomes", "Why runs are lost", simulation_tables.extra_outcomes),
+        Exhibit("extra_optimiser", "What an early stop does", optimisers.extra_optimiser),
         Exhibit("extra_exact", "Exact maximum likelihood", index_tables.extra_exact),
         Exhibit("extra_ridge", "The fraction is not identified", index_figures.extra_ridge),
         Exhibit("extra_trailing", "Estimates with a trailing mean", index_tables.extra_trailing),

@@ -26,13 +26,17 @@ CENSORED = (
     "Shown: the paper leaves out runs on which plain floating point breaks. Without those runs, "
     "ours matches."
 )
+EARLY_STOP = (
+    "Shown: an optimiser that stops early gives the published number. On our series and starts, "
+    "SciPy's SLSQP at its default tolerance matches it, where our converged search does not."
+)
 UNMOVED = (
     "Suspected: the paper's optimiser hardly left its random start. The published SD is within 15% "
     "of the SD of the uniform starting draw."
 )
 STOPPED_SHORT = (
     "Suspected: the paper's optimiser stopped short where the likelihood is flat. Its estimates "
-    "scatter more than ours, which converge."
+    "scatter more than ours, which converge. We show this effect for some panels of Table 10."
 )
 STOPPED_INSIDE = (
     "Suspected: the paper's optimiser stopped near its start, where ours follows a flat likelihood "

@@ -1,5 +1,6 @@
 """Figures on the stock indices: the data, rolling estimates, and the fraction's ridge."""
 
+import datetime
 from collections.abc import Sequence
 
 import matplotlib.dates as mdates
@@ -101,7 +102,7 @@ def extra_ridge(run: Run) -> Content:
         (others, settings.checks.specifications["other_starts"], "+", figures.ORANGE),
     ):
         low, high = spec.model.starts["fraction"]
-        meaning = f"Simulated ML, starts from {low:g} to {high:g}"
+        meaning = f"Starts from {low:g} to {high:g}"
         left.plot(fits["fraction"], fits["g2"], marker, color=colour, label=meaning, ms=3, ls="")
     left.plot(ridge["fraction"], ridge["g2"], color=figures.INK, linestyle="-", label="Exact ML")
     label(left, "Estimates", tex("Fraction $n_1$"), symbol("g2"))
@@ -110,8 +111,7 @@ def extra_ridge(run: Run) -> Content:
     right.axhline(-1.92, color=figures.GREY, linestyle="--", label="Limit of a 95% interval")
     right.set_ylim(min(-2.5, fall.min()), 0.5)
     label(right, "Profile likelihood", tex("Fraction $n_1$"), "Log likelihood, from its maximum")
-    figures.legend_below(figure, 2)
-    figure.subplots_adjust(bottom=0.3)
+    figures.legend_below(figure)
     caption = tex(
         "With fixed shares, only $(1 - n_1) g_2$ and $(1 - n_1) b_2$ enter the model. Left: "
         "estimates from two boxes of starts, and the exact estimate of $g_2$ at each $n_1$. Right: "
@@ -155,10 +155,10 @@ def _data_figure(run: Run, index: str, name: str) -> Figure:
     prices.plot(rows["price"], color=figures.INK, linestyle="-", linewidth=0.4, label="Price")
     mean = f"{window}-day mean"
     prices.plot(rows["fundamental"], color=figures.ORANGE, linestyle="-", label=mean)
-    prices.legend(loc="upper left")
+    prices.legend(loc="upper left", borderaxespad=0.1, handlelength=1.2)
     deviations.plot(x, color=figures.INK, linestyle="-", linewidth=0.4)
     _timeline(prices, run, rows.index.to_series())
-    _timeline(deviations, run, rows.index.to_series(), named=True)
+    _timeline(deviations, run, rows.index.to_series())
     figures.density(density, x, color=figures.INK, linestyle="-", label="Deviations")
     grid = np.linspace(x.min(), x.max(), 200)
     normal = stats.norm.pdf(grid, x.mean(), x.std())
@@ -196,22 +196,28 @@ def _timeline(axes: Axes, run: Run, dates: pd.Series, *, named: bool = False) ->
     first, last = dates.iloc[0].date(), dates.iloc[-1].date()
     for span in run.settings.recessions:
         if span.start <= last and span.end >= first:
-            ends = mdates.date2num([max(span.start, first), min(span.end, last)])  # type: ignore[no-untyped-call]
+            ends = _places([max(span.start, first), min(span.end, last)])
             axes.axvspan(*ends, color=figures.PALE, linewidth=0, zorder=0)
     frame = axes.get_xaxis_transform()
     crashes = {name: day for name, day in run.settings.crashes.items() if first <= day <= last}
-    days = mdates.date2num(list(crashes.values()))  # type: ignore[no-untyped-call]
+    days = _places(list(crashes.values()))
     axes.vlines(days, 0, 1, transform=frame, colors=figures.GREY, linewidths=0.5, zorder=1)
-    for name, day in zip(crashes, days, strict=True):
-        if named:
-            place = {"transform": frame, "ha": "right", "va": "top", "rotation": 90}
-            axes.text(day, 1, to_matplotlib(name), fontsize=6.5, color="#555555", **place)
+    if named:
+        low, high = axes.get_ylim()
+        axes.set_ylim(low, high + 0.3 * (high - low))
+        for name, day in zip(crashes, days, strict=True):
+            text = axes.text(day, 1, to_matplotlib(name), transform=frame, fontsize=6.5)
+            text.set(ha="right", va="top", rotation=90, color="#555555")
     years = range(first.year + 1, last.year + 1)
     step = 1 if len(years) < 7 else 5 * (1 + len(years) // 35)
-    ticks = [year for year in years if year % step == 0]
+    ticks = [str(year) for year in years if year % step == 0]
     if ticks:
-        axes.set_xticks([pd.Timestamp(year, 1, 1) for year in ticks], map(str, ticks))
+        axes.set_xticks(np.array(ticks, "datetime64[Y]"), ticks)
     axes.margins(x=0.01)
+
+
+def _places(days: list[datetime.date]) -> list[float]:
+    return list(mdates.date2num(days))  # type: ignore[no-untyped-call]
 
 
 def _marks(run: Run) -> str:

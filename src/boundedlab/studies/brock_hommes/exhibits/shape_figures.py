@@ -136,7 +136,7 @@ def _profile(axes: Axes, rows: pd.DataFrame, mark: float, meaning: str) -> int:
         top, tops = curves.max().max(), curves.max()
         bottom = min(mean.quantile(0.2), tops.min() - 0.3 * (top - tops.min()))
         if top > bottom:
-            axes.set_ylim(bottom, top + 0.06 * (top - bottom))
+            axes.set_ylim(float(bottom), top + 0.06 * (top - bottom))
     return every.shape[1] - curves.shape[1]
 
 

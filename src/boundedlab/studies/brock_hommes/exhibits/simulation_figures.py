@@ -104,5 +104,5 @@ def _bands(axes: Axes, cells: Sequence[tuple[Cell, pd.Series]]) -> None:
     axes.axhline(cells[0][0].beta, label="True value", zorder=1, **TRUTH)
     axes.set_xscale("log")
     ticks = table["periods"].unique()
-    axes.set_xticks(ticks, [f"{length:,}" for length in ticks])
+    axes.set_xticks(ticks, [f"{length}" for length in ticks], fontsize=7)
     axes.xaxis.set_minor_locator(NullLocator())

@@ -27,6 +27,7 @@ from boundedlab.studies.brock_hommes.exhibits.common import (
     symbol,
     tally,
 )
+from boundedlab.studies.brock_hommes.exhibits.optimisers import stopped_early
 from boundedlab.studies.brock_hommes.monte_carlo import given_beliefs, search_box
 from boundedlab.studies.brock_hommes.settings import Cell
 
@@ -46,12 +47,16 @@ class Line:
     key: str
     cell: Cell
     fits: pd.DataFrame
+    stopped_early: pd.DataFrame | None
 
     def estimate(self, parameter: str, summary: str, prefix: str) -> TableCell:
         def of(fits: pd.DataFrame) -> Statistic:
             return SUMMARIES[summary](fits[parameter])
 
         def explain(published: Published, ours: Statistic) -> str:
+            early = self.stopped_early
+            if early is not None and causes.closes_gap(published, ours, of(early)):
+                return causes.EARLY_STOP
             spread = self.run.published()[self.key, f"{prefix}sd"]
             return causes.censoring(published, ours, self.fits, of) or causes.search(
                 spread, self.fits[parameter].std(), search_box(self.cell)[parameter]
@@ -178,9 +183,11 @@ def extra_outcomes(run: Run) -> Content:
 
 
 def _lines(run: Run, name: str, panels: Sequence[str] = ()) -> dict[tuple[str, str], Line]:
-    fits = simulated_fits(run, name)
+    fits, early = simulated_fits(run, name), stopped_early(run, name)
     return {
-        (panel, row): Line(run, f"({panel}) beta={row}", cell, fits[panel, row])
+        (panel, row): Line(
+            run, f"({panel}) beta={row}", cell, fits[panel, row], early.get((panel, row))
+        )
         for (panel, row), cell in grids(run)[name][1].cells().items()
         if not panels or panel in panels
     }
