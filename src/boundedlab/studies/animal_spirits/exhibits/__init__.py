@@ -2,13 +2,28 @@
 
 from pathlib import Path
 
-from boundedlab.report.exhibit import Study
+from boundedlab.report.exhibit import Exhibit, Study
+from boundedlab.report.text import tex
+from boundedlab.studies.animal_spirits.exhibits import checks, claims, dynamics, estimates
 
-STUDY: Study = Study(
+STUDY = Study(
     title="Animal spirits",
     authors="Jang and Sacht (2014)",
-    reference="",
+    reference=(
+        "Jang, T.-S. and S. Sacht (2014). Animal Spirits and the Business Cycle: Empirical "
+        "Evidence from Moment Matching. Economics Working Paper 2014-06, Kiel University."
+    ),
     account=Path(__file__).parents[1] / "account.md",
-    exhibits=[],
-    claims=[],
+    exhibits=[
+        Exhibit("table_1", "Estimates of the rational and bounded models", estimates.table_1),
+        Exhibit("figure_1", "Observed and simulated gaps, and group shares", dynamics.figure_1),
+        Exhibit("figure_2", "Covariance profiles", dynamics.figure_2),
+        Exhibit("extra_memory", "Estimates of memory", checks.memory),
+        Exhibit("extra_us", "Estimates on US data", checks.us),
+        Exhibit("extra_j_tests", tex("Bootstrap $J$ tests"), checks.j_tests),
+        Exhibit("extra_readings", "Timings and other readings of the model", checks.readings),
+        Exhibit("extra_data", "Sensitivity to the data", checks.data_choices),
+        Exhibit("extra_recovery", "Which parameters the moments recover", checks.recovery),
+    ],
+    claims=claims.CLAIMS,
 )
