@@ -1,0 +1,1 @@
+"""Andrade, Cordeiro and Lambais (2022): cognitive discounting with robust confidence sets."""

@@ -1,0 +1,152 @@
+"""Tables 3 to 6 and Figures 2 to 5: the IS and Phillips curves."""
+
+import math
+from typing import Any
+
+import numpy as np
+from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
+
+from boundedlab.report.exhibit import Content
+from boundedlab.report.figures import BLUE, INK, ORANGE, PALE, new_figure
+from boundedlab.report.table import Cell, Heading, Number, Table
+from boundedlab.report.text import Text, tex
+from boundedlab.studies.cognitive_discounting.exhibits import common
+from boundedlab.studies.cognitive_discounting.exhibits.common import M_BAR, Run, symbol
+
+PARAMETERS = ("m_bar", "gamma")
+SETS = {"robust": "Robust", "wald": "Wald", "s": "S", "k": "K"}
+INSTRUMENTS = {
+    "is": "a constant and three lags each of the output gap and the real-rate gap",
+    "phillips": "four lags of inflation and three of the labour share",
+}
+
+
+def table(run: Run, curve: str, design: str) -> Content:
+    results = run["curves"]
+    found = results.value(f"{curve}_{design}")
+    why = _why(run, curve)
+    rows: list[list[Cell]] = []
+    for name in PARAMETERS:
+        ours = {}
+        for kind in ("robust", "wald"):
+            pieces = found[name][kind]["intervals"] or [[math.nan] * 2]
+            ours |= {f"{kind} lower": pieces[0][0], f"{kind} upper": pieces[-1][1]}
+        ours["cutoff"] = 100 * found[name]["cutoff"]
+        rows.append([symbol(name), *(run.compare(name, c, v, **why) for c, v in ours.items())])
+    summary = Table(
+        ["", "Lower", "Upper", "Lower", "Upper", "Cutoff, %"],
+        rows,
+        groups=["", "Robust set", "Robust set", "Wald set", "Wald set", ""],
+    )
+    details: list[list[Cell] | Heading] = list(_pieces(found, SETS))
+    note = ""
+    if design.endswith("short"):
+        whole = results.value(f"{curve}_90")
+        details = [
+            Heading(symbol("gamma") + f" up to {run.settings.gmm.short_grid_gamma:g}"),
+            *details,
+            Heading("The whole grid (ours)"),
+            *_pieces(whole, ("robust", "wald")),
+        ]
+        cutoffs = " and ".join(f"{whole[name]['cutoff']:.1%}" for name in PARAMETERS)
+        note = f" On the whole grid the cutoffs are {cutoffs}."
+        if curve == "phillips":
+            note += " The paper's table is garbled; its cutoffs are taken from its text."
+    return Content(
+        [summary, Table(["", "Set", "Intervals", "Shape"], details, label_columns=4)],
+        f"Two-step {design[:2]}% sets for each parameter of the {common.METHODS[curve]}. The first "
+        "table gives their outermost ends, and the second their pieces. The cutoff is the loss of "
+        "coverage that one must accept to report the Wald set. " + _method(run, curve) + note,
+    )
+
+
+def figure(run: Run, curve: str, design: str) -> Content:
+    results = run["curves"]
+    fit, cutoff = results.value(f"{curve}_fit"), results.value(f"{curve}_{design}")["cutoff"]
+    robust, wald = (results.array(f"{curve}_{design}_{kind}") for kind in ("robust", "wald"))
+    m_bar, gamma = results.array("m_bar"), results.array("gamma")[: robust.shape[1]]
+    drawing = new_figure(3.6)
+    axes = drawing.subplots()
+    if robust.any():
+        axes.contourf(m_bar, gamma, robust.T, [0.5, 1.5], colors=[PALE])
+        axes.contour(m_bar, gamma, robust.T, [0.5], colors=INK, linewidths=0.5)
+    if wald.any():
+        hatched = axes.contourf(m_bar, gamma, wald.T, [0.5, 1.5], colors="none", hatches=["///"])
+        hatched.set(edgecolor=BLUE, linewidth=0.8, hatchcolor=BLUE, hatch_linewidth=0.4)
+    paper = run.published("figure_2" if curve == "is" else "figure_3")
+    points = {
+        "Our estimate": ([fit[name] for name in PARAMETERS], "o", INK),
+        "The paper's": ([float(paper[name, "estimate"].value) for name in PARAMETERS], "D", ORANGE),
+    }
+    handles: list[Patch | Line2D] = [
+        Patch(facecolor=PALE, edgecolor=INK, lw=0.5, label=_label("Robust set", robust)),
+        Patch(fill=False, edgecolor=BLUE, hatch="///", lw=0.8, label=_label("Wald set", wald)),
+    ]
+    for label, ((x, y), marker, colour) in points.items():
+        style: dict[str, Any] = {"color": colour, "markersize": 6, "markeredgecolor": INK}
+        handles += axes.plot(x, y, marker, linestyle="", label=label, clip_on=False, **style)
+    top = max(gamma[-1], *(point[0][1] for point in points.values()))
+    if top > gamma[-1]:
+        axes.axhline(gamma[-1], color=INK, linestyle=":", linewidth=0.7)
+        axes.annotate("End of the grid", (0.01, gamma[-1]), (0, 3), textcoords="offset points")
+    axes.set(xlim=(0, 1), ylim=(0, top), xlabel=r"Cognitive discount $\bar m$")
+    axes.set_ylabel(r"Risk aversion $\gamma$")
+    drawing.legend(handles=handles, loc="outside lower center", ncols=4)
+    why = _why(run, curve)
+    cells: list[Cell] = [
+        run.compare(name, "estimate", fit[name], **why)
+        if (name, "estimate") in run.published()
+        else fit[name]
+        for name in PARAMETERS
+    ]
+    cells += [Number(fit["objective"], ".2f"), run.compare("joint", "cutoff", cutoff, **why)]
+    columns = [M_BAR, symbol("gamma"), tex("$S$ at the estimate"), "Joint cutoff"]
+    return Content(
+        [drawing, Table(columns, [cells], label_columns=0)],
+        f"Joint {design[:2]}% sets for the {common.METHODS[curve]}. The robust set covers "
+        f"{robust.mean():.1%} of the grid and the Wald set {wald.mean():.1%}. "
+        + _method(run, curve),
+    )
+
+
+def _label(name: str, accepted: np.ndarray) -> str:
+    return name if accepted.any() else f"{name} (empty)"
+
+
+def _why(run: Run, curve: str) -> dict[str, str]:
+    return {"cause": common.undefined_data(run, curve), "caveat": common.substitutes(run, curve)}
+
+
+def _pieces(found: dict[str, Any], kinds: Any) -> list[list[Cell]]:
+    return [
+        [
+            symbol(name) if kind == "robust" else "",
+            SETS[kind],
+            common.union(found[name][kind]["intervals"]),
+            found[name][kind]["shape"],
+        ]
+        for name in PARAMETERS
+        for kind in kinds
+    ]
+
+
+def _method(run: Run, curve: str) -> Text:
+    fit, gmm = run["curves"].value(f"{curve}_fit"), run.settings.gmm
+    text: Text = (
+        f"Continuously updated GMM with {gmm.hac_lags} Newey-West lags; the instruments are "
+        f"{INSTRUMENTS[curve]}. The least cutoff is {gmm.least_distortion:.0%}. "
+        f"{common.data_note(run, curve)} The test of the over-identifying restrictions has a "
+        f"p-value of {common.p_value(fit['p_value'])}."
+    )
+    if held := [name for name in PARAMETERS if fit[f"{name}_on_bound"]]:
+        text += (
+            " The estimate is on a bound for "
+            + common.listed(held)
+            + ", so neither that test nor the Wald set has its usual justification."
+        )
+    if not fit["converged"]:
+        text += f" The search did not converge: {fit['message']}."
+    if fit["undefined"]:
+        text += f" A statistic is undefined at {fit['undefined']} grid points."
+    return text

@@ -1,0 +1,94 @@
+"""The likelihood of the three-equation system, and its maximum."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from boundedlab.arrays import Floats
+from boundedlab.estimators.densities import gaussian_density
+from boundedlab.estimators.fit import Box, Fit, Parameters
+from boundedlab.estimators.likelihood import LogLikelihood, maximise, random_starts
+from boundedlab.models import gabaix
+from boundedlab.studies.cognitive_discounting.settings import SCALES
+
+Bounds = Mapping[Any, tuple[float, float]]
+
+
+def log_likelihood(data: Floats, box: Box, held: Parameters) -> LogLikelihood:
+    """For (..., T, 3) data on (x, π, i), given the first two quarters of each sample.
+
+    `held` gives the parameters that are not in the box.
+    """
+    rows = gabaix.regressors(data)
+    return lambda free: gaussian_density(gabaix.conditional_law({**held, **free}, rows, box.names))
+
+
+class LogBox(Box):
+    """The box with γ and the SDs in logs. Their peaks lie orders of magnitude apart."""
+
+    def __init__(self, bounds: Bounds) -> None:
+        self.natural_box = Box(bounds)
+        lower = self.to_logs(self.natural_box.named(self.natural_box.lower))
+        upper = self.to_logs(self.natural_box.named(self.natural_box.upper))
+        super().__init__({name: (lower[name], upper[name]) for name in bounds})
+
+    def to_logs(self, point: Parameters) -> dict[str, float]:
+        """The box's part of `point`, moved inside the bounds."""
+        box = self.natural_box
+        inside = box.named(np.clip(box.vector(point), box.lower, box.upper))
+        return {name: math.log(v) if name in SCALES else v for name, v in inside.items()}
+
+    def from_logs(self, point: Parameters) -> dict[str, float]:
+        return {name: math.exp(v) if name in SCALES else v for name, v in point.items()}
+
+
+def climb(
+    data: Floats,
+    bounds: Bounds,
+    held: Parameters,
+    starts: int,
+    generator: np.random.Generator,
+    guesses: Sequence[Parameters] = (),
+) -> list[Fit]:
+    """The local maximum from each guess and from `starts` random points, best first."""
+    box = LogBox(bounds)
+    natural = log_likelihood(data, box, held)
+
+    def function(logs: Parameters) -> tuple[Floats, Floats]:
+        point = box.from_logs(logs)
+        values, scores = natural(point)
+        return values, scores * [point[name] if name in SCALES else 1 for name in box.names]
+
+    points = [*map(box.to_logs, guesses), *random_starts(function, box, generator, starts)]
+    fits = [maximise(function, box, [start]) for start in points] or [maximise(function, box, [])]
+    return _best_first([replace(fit, parameters=box.from_logs(fit.parameters)) for fit in fits])
+
+
+def fit_with_rival(
+    data: Floats,
+    bounds: Bounds,
+    held: Parameters,
+    starts: int,
+    generator: np.random.Generator,
+    guesses: Sequence[Parameters] = (),
+) -> tuple[list[Fit], Fit]:
+    """The result of `climb`, and the best fit of the rational model, which has m̄ = 1.
+
+    Each search also starts from the other's peak, which random starts can miss.
+    """
+    fits = climb(data, bounds, held, starts, generator, guesses)
+    others = {name: ends for name, ends in bounds.items() if name != "m_bar"}
+    rational_values = {**held, "m_bar": 1.0}
+    peak = [fit.parameters for fit in fits[:1] if math.isfinite(fit.objective)]
+    rational = climb(data, others, rational_values, (starts + 1) // 2, generator, peak)[0]
+    if rational.objective > fits[0].objective + 1e-6:
+        fits += climb(data, bounds, held, 0, generator, [rational_values | rational.parameters])
+    return _best_first(fits), rational
+
+
+def _best_first(fits: Sequence[Fit]) -> list[Fit]:
+    # Starts that reach the same peak differ by rounding; prefer one that converged.
+    return sorted(fits, key=lambda f: np.nan_to_num(-f.objective, nan=np.inf) - 1e-6 * f.converged)

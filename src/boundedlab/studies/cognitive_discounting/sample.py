@@ -1,0 +1,107 @@
+"""The US series, and the samples that the definitions of the data make of them."""
+
+from collections.abc import Collection
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from boundedlab.data.filters import hp_cycle, log_percent
+from boundedlab.data.quarterly import clip_span, cover, to_quarterly
+from boundedlab.errors import DataError
+from boundedlab.pipeline.context import Context
+from boundedlab.results import Outputs
+from boundedlab.studies.cognitive_discounting.settings import Definition, Sample
+
+FEWEST_QUARTERS = 40
+_SHARED = ("gap", "prices", "rates", "trend")
+# The choices that bear on each estimate.
+FIELDS = {
+    "system": _SHARED,
+    "is": (*_SHARED, "natural_rate", "real_rate_lag"),
+    "phillips": (*_SHARED, "forcing"),
+}
+
+
+class Fallback(NamedTuple):
+    field: str
+    choice: str
+    note: str
+
+
+# The choices that need a column which may be absent, and what replaces each in the baseline.
+FALLBACKS = {
+    "cbo": Fallback("gap", "hp", "Without GDPPOT, the output gap is an HP cycle."),
+    "cbo_2019": Fallback("gap", "hp", "Without the 2019 vintages, the output gap is an HP cycle."),
+    "cpi": Fallback("prices", "deflator", "Without CPIAUCSL, the one price index at hand is used."),
+    "laubach_williams": Fallback(
+        "natural_rate",
+        "constant",
+        "Without the Laubach-Williams file, the natural rate is constant.",
+    ),
+    "labour_share": Fallback(
+        "forcing", "output_gap", "Without PRS85006173, the output gap replaces the labour share."
+    ),
+}
+
+
+def build(settings: Sample, context: Context) -> Outputs:
+    """One column per ingredient that the data at hand give, in per cent; rates are annual."""
+    series = {name: to_quarterly(one) for name, one in context.series.items()}
+    span = settings.span
+    if context.stand_in:
+        span = clip_span(span, *series.values(), lags=1)
+
+    def logs(name: str, lags: int = 0) -> pd.Series:
+        return log_percent(cover(series[name], span, lags))
+
+    if (quarters := len(logs("GDPC1"))) < FEWEST_QUARTERS:
+        raise DataError(
+            f"{span.start} to {span.end} has {quarters} quarters; "
+            f"at least {FEWEST_QUARTERS} are needed."
+        )
+    table = {
+        "rate": cover(series["FEDFUNDS"], span),
+        "hp": hp_cycle(logs("GDPC1"), settings.smoothing),
+        "deflator": 4 * logs("GDPDEF", lags=1).diff().iloc[1:],
+    }
+    # One stand-in serves for both price indices, and should count as one definition.
+    if "CPIAUCSL" in series and not series["CPIAUCSL"].equals(series["GDPDEF"]):
+        table["cpi"] = 4 * logs("CPIAUCSL", lags=1).diff().iloc[1:]
+    for suffix in ("", "_2019"):
+        if {f"GDPC1{suffix}", f"GDPPOT{suffix}"} <= series.keys():
+            table[f"cbo{suffix}"] = logs(f"GDPC1{suffix}") - logs(f"GDPPOT{suffix}")
+    if "natural_rate" in series:
+        table["laubach_williams"] = cover(series["natural_rate"], span)
+    if "PRS85006173" in series:
+        table["labour_share"] = logs("PRS85006173")
+    return {"ingredients": pd.DataFrame(table)}
+
+
+def lacking(definition: Definition, columns: Collection[str]) -> list[Fallback]:
+    choices = dict(definition).values()
+    return [FALLBACKS[one] for one in choices if one in FALLBACKS and one not in columns]
+
+
+def nearest(definition: Definition, columns: Collection[str]) -> Definition:
+    """The definition itself, with a fallback for each ingredient that is absent."""
+    changes = {one.field: one.choice for one in lacking(definition, columns)}
+    return definition.model_copy(update=changes)
+
+
+def observables(ingredients: pd.DataFrame, definition: Definition) -> pd.DataFrame:
+    """The detrended series of the system and of both curves."""
+    per_year = 4 if definition.rates == "quarterly" else 1
+    gap = ingredients[definition.gap]
+    natural = 0.0 if definition.natural_rate == "constant" else ingredients["laubach_williams"]
+    table = pd.DataFrame(
+        {
+            "output_gap": gap,
+            "inflation": ingredients[definition.prices] / per_year,
+            "rate": ingredients["rate"] / per_year,
+            "natural_rate": natural / per_year,
+            "labour_share": ingredients.get("labour_share", gap),
+        }
+    )
+    trends = np.vander(np.linspace(-1, 1, len(table)), 2 if definition.trend == "linear" else 1)
+    return table - trends @ np.linalg.lstsq(trends, table.to_numpy())[0]

@@ -1,0 +1,241 @@
+"""The study's settings; their values are in config/studies/cognitive_discounting.yaml."""
+
+from typing import Annotated, Literal, Self, get_args
+
+from pydantic import (
+    AfterValidator,
+    Field,
+    NonNegativeInt,
+    PositiveFloat,
+    PositiveInt,
+    model_validator,
+)
+
+from boundedlab.settings import Interval, QuarterSpan, Section
+
+ParameterName = Literal[
+    "m_bar", "gamma", "phi_pi", "phi_x", "rho_i", "rho_d", "rho_m", "sigma_d", "sigma_s", "sigma_m"
+]  # fmt: skip
+ESTIMATED: tuple[ParameterName, ...] = get_args(ParameterName)
+SCALES = ("gamma", "sigma_d", "sigma_s", "sigma_m")
+
+
+def _usable(bounds: dict[ParameterName, Interval]) -> dict[ParameterName, Interval]:
+    for name in ESTIMATED:
+        if name not in bounds:
+            raise ValueError(f"'{name}' has no bounds")
+        lower, upper = bounds[name]
+        if name in SCALES and lower <= 0:
+            raise ValueError(f"the lower bound of '{name}' must be above 0")
+        if name.startswith("rho") and not -1 < lower < upper < 1:
+            raise ValueError(f"the bounds of '{name}' must lie strictly between -1 and 1")
+        if name == "m_bar" and not 0 <= lower < upper <= 1:
+            raise ValueError("the bounds of 'm_bar' must lie between 0 and 1")
+    return bounds
+
+
+Bounds = Annotated[dict[ParameterName, Interval], AfterValidator(_usable)]
+Share = Annotated[float, Field(gt=0, lt=1)]
+Persistence = Annotated[float, Field(gt=-1, lt=1)]
+
+Gap = Literal["cbo", "cbo_2019", "hp"]
+Prices = Literal["deflator", "cpi"]
+Rates = Literal["quarterly", "annual"]
+Trend = Literal["linear", "mean"]
+NaturalRate = Literal["laubach_williams", "constant"]
+RealRateLag = Literal["as_printed", "predetermined"]
+Forcing = Literal["output_gap", "labour_share"]
+
+
+class Calibration(Section):
+    beta: Share
+    theta: Share
+    phi: float = Field(ge=0)
+
+
+class Point(Section):
+    m_bar: float = Field(gt=0, le=1)
+    gamma: PositiveFloat
+    phi_pi: float
+    phi_x: float
+    rho_i: Persistence
+    rho_d: Persistence
+    rho_m: Persistence
+    sigma_d: PositiveFloat
+    sigma_s: PositiveFloat
+    sigma_m: PositiveFloat
+
+
+class Definition(Section):
+    """One reading of the paper's description of its data."""
+
+    gap: Gap
+    prices: Prices
+    rates: Rates
+    """Inflation and interest in per cent a quarter or a year."""
+    trend: Trend
+    """What is removed from every series."""
+    natural_rate: NaturalRate
+    real_rate_lag: RealRateLag
+    """As printed, the IS curve's instruments include i(t-1) - π(t), which is unknown at t-1."""
+    forcing: Forcing
+    """What drives inflation in the single-equation Phillips curve."""
+
+
+class Choices(Section):
+    """The specification chart runs every combination."""
+
+    gap: list[Gap] = Field(min_length=1)
+    prices: list[Prices] = Field(min_length=1)
+    rates: list[Rates] = Field(min_length=1)
+    trend: list[Trend] = Field(min_length=1)
+    natural_rate: list[NaturalRate] = Field(min_length=1)
+    real_rate_lag: list[RealRateLag] = Field(min_length=1)
+    forcing: list[Forcing] = Field(min_length=1)
+
+
+class Sample(Section):
+    span: QuarterSpan
+    smoothing: PositiveFloat
+
+
+class Likelihood(Section):
+    bounds: Bounds
+    starts: PositiveInt
+
+
+class ScoreSets(Section):
+    alpha: Share
+    draws: PositiveInt
+    """Uniform draws for each group of parameters."""
+    starts: PositiveInt
+    """Searches for each end of a set."""
+    iterations: PositiveInt
+    """The limit for each search. An end errs inwards if it is too low."""
+
+
+class Simulated(Section):
+    """The design of Table 2."""
+
+    bounds: Bounds
+    periods: int = Field(ge=30)
+    burn_in: NonNegativeInt
+    samples: PositiveInt
+    """Samples on which the ends of the sets are found."""
+    coverage_runs: PositiveInt
+
+
+class Axis(Section):
+    first: float
+    last: float
+    points: int = Field(ge=2)
+
+    @model_validator(mode="after")
+    def _rises_from_above_zero(self) -> Self:
+        if not 0 < self.first < self.last:
+            raise ValueError("'first' must be above 0 and below 'last'")
+        return self
+
+
+class Grid(Section):
+    m_bar: Axis
+    gamma: Axis
+
+
+class Gmm(Section):
+    grid: Grid
+    hac_lags: NonNegativeInt
+    least_distortion: float = Field(ge=0, lt=0.9)
+    short_grid_gamma: PositiveFloat
+    """Where the paper's appendix ends the grid for γ."""
+
+    @model_validator(mode="after")
+    def _grids_are_usable(self) -> Self:
+        if self.grid.m_bar.last > 1:
+            raise ValueError("the grid for m_bar cannot pass 1")
+        if self.short_grid_gamma <= self.grid.gamma.first:
+            raise ValueError("short_grid_gamma must be above the first point of the grid for gamma")
+        return self
+
+
+class Size(Section):
+    """The Monte Carlo on tests in the restricted model."""
+
+    rho_d: Persistence
+    rho_m: list[Persistence] = Field(min_length=1)
+    periods: int = Field(ge=30)
+    runs: PositiveInt
+
+    @model_validator(mode="after")
+    def _persistences_differ(self) -> Self:
+        if max(self.rho_m) >= self.rho_d:
+            raise ValueError("every rho_m must be below rho_d")
+        return self
+
+
+class WeakInstruments(Section):
+    """The Monte Carlo on the coverage of GMM sets in a linear model."""
+
+    concentrations: list[Annotated[float, Field(ge=0)]] = Field(min_length=1)
+    instruments: PositiveInt
+    endogeneity: Persistence
+    observations: int = Field(ge=100)
+    runs: PositiveInt
+
+
+class Chart(Section):
+    choices: Choices
+    starts: PositiveInt
+    """Random starts on each definition, besides the baseline's highest peaks."""
+    gamma_points: int = Field(ge=2)
+
+
+class Settings(Section):
+    calibration: Calibration
+    published_point: Point
+    """An input: the paper's Table 1, from which the simulations draw."""
+    sample: Sample
+    baseline: Definition
+    likelihood: Likelihood
+    score_sets: ScoreSets
+    simulated: Simulated
+    gmm: Gmm
+    size: Size
+    weak_instruments: WeakInstruments
+    chart: Chart
+    chunks: PositiveInt
+    """Jobs for each of the three longest experiments."""
+
+
+# What each task reads.
+
+
+class IdentificationTask(Section):
+    calibration: Calibration
+    point: Point
+    size: Size
+
+
+class SimulatedTask(Section):
+    calibration: Calibration
+    point: Point
+    design: Simulated
+    sets: ScoreSets
+
+
+class SystemTask(Section):
+    calibration: Calibration
+    baseline: Definition
+    likelihood: Likelihood
+    sets: ScoreSets
+
+
+class CurvesTask(Section):
+    calibration: Calibration
+    baseline: Definition
+    gmm: Gmm
+
+
+class ChartTask(CurvesTask):
+    choices: Choices
+    likelihood: Likelihood
