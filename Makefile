@@ -9,7 +9,7 @@ SETTINGS := $(if $(DATA),data="$(DATA)") $(if $(SCALE),scale="$(SCALE)") \
 OPTIONS := $(strip --cores $(CORES) $(if $(CONFIG),--configfile "$(CONFIG)") \
 	$(if $(strip $(SETTINGS)),--config $(SETTINGS)))
 
-.PHONY: report package test lint format schema pins clean
+.PHONY: report package test test-full lint format schema pins clean
 
 report: $(VENV)/.runs
 	$(BIN)/boundedlab run $(OPTIONS)
@@ -18,7 +18,11 @@ package: $(VENV)/.runs
 	$(BIN)/boundedlab run package $(OPTIONS)
 
 test: lint
-	$(BIN)/pytest -n 2 --dist loadfile
+	$(BIN)/pytest -n 2 --dist loadfile -m "not full"
+
+# The whole quick scale against the reference values, in a browser, as a package and from a wheel.
+test-full: $(VENV)/.tests
+	$(BIN)/pytest -m full
 
 lint: $(VENV)/.tests
 	$(BIN)/ruff check .

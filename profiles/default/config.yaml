@@ -4,3 +4,5 @@ rerun-incomplete: true
 nolock: true
 # Exact scheduling costs more than it saves with many small jobs.
 scheduler: greedy
+# A source that fails must not stop the other downloads and studies.
+keep-going: true

@@ -8,6 +8,7 @@ import zipfile
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import yaml
 
@@ -114,7 +115,7 @@ def _inputs(run: Run) -> dict[str, DataFile]:
 
 
 def _settings(run: Run, inputs: dict[str, DataFile]) -> str:
-    settings = run.overlay | {
+    settings: dict[str, Any] = run.overlay | {
         "data": "bundled" if run.data == "bundled" else RAW_DATA,
         "scale": run.scale,
         "seed": run.seed,

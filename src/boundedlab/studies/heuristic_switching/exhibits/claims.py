@@ -94,7 +94,7 @@ def _is_biased(draws: pd.Series, truth: float) -> bool:
 
 
 def _spread(draws: pd.Series) -> float:
-    return draws.quantile(0.75) - draws.quantile(0.25)
+    return float(draws.quantile(0.75) - draws.quantile(0.25))
 
 
 def _if_enough(holds: bool, *draws: pd.Series) -> bool | None:

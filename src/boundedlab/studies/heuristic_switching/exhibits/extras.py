@@ -80,8 +80,8 @@ def bias_figure(run: Run) -> Content:
         f"A diagonal kernel multiplies each variable's conditional variance by {inflation:.2f} and "
         "leaves the covariances alone. The correlation of inflation and the interest rate, "
         f"{correlation:.2f} in the model, becomes {correlation / inflation:.2f} in the "
-        "fitted density. The shocks' SDs are fixed, so the coefficients move to make up for it. The "
-        f"grey lines mark the true $\\tau$. "
+        "fitted density. The shocks' SDs are fixed, so the coefficients move to make up for it. "
+        "The grey lines mark the true $\\tau$. "
     )
     return Content(figure, caption + tally(list(draws.values())))
 

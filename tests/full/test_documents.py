@@ -1,0 +1,71 @@
+import os
+import re
+import shutil
+
+import pandas as pd
+import pytest
+from playwright.sync_api import sync_playwright
+
+from boundedlab.pipeline.typeset import typeset
+
+pytestmark = pytest.mark.full
+
+RAW_TEX = r"\\[a-zA-Z]{2,}|\$[^$\s]+\$|[_^]\{"
+
+
+@pytest.fixture
+def page(report):
+    """The report in Chromium. The test fails if the page logs an error or asks the network."""
+    program = os.environ.get("BOUNDEDLAB_TEST_BROWSER") or shutil.which("chromium")
+    if not program:
+        pytest.skip("needs chromium on the PATH, or BOUNDEDLAB_TEST_BROWSER")
+    problems = []
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=program)
+        page = browser.new_page(offline=True)
+        page.on("console", lambda m: m.type == "error" and problems.append(m.text))
+        page.on("pageerror", lambda error: problems.append(str(error)))
+        page.on("request", lambda r: r.url.startswith(("file:", "data:")) or problems.append(r.url))
+        page.goto((report / "index.html").as_uri())
+        yield page
+        browser.close()
+    assert problems == []
+
+
+def test_images_links_and_mathematics_are_whole(page, report):
+    broken = page.evaluate(
+        """async () => {
+          const images = [...document.images];
+          images.forEach((image) => (image.loading = "eager"));
+          await Promise.allSettled(images.map((image) => image.decode()));
+          return images.filter((image) => !image.naturalWidth).map((image) => image.src);
+        }"""
+    )
+    assert broken == []
+    links = page.eval_on_selector_all("a", "links => links.map((a) => a.getAttribute('href'))")
+    anchors = set(page.eval_on_selector_all("[id]", "all => all.map((one) => '#' + one.id)"))
+    assert [to for to in links if to not in anchors and not (report / to).is_file()] == []
+    exhibits = pd.read_csv(report / "exhibits.csv")
+    assert set("#" + exhibits["study"] + "-" + exhibits["exhibit"]) <= anchors
+    assert page.locator("math").count() > 100
+    assert re.findall(RAW_TEX, page.inner_text("main")) == []
+
+
+def test_scoreboard_filters_by_study_and_verdict(page, report):
+    scores = pd.read_csv(report / "scoreboard.csv")
+    expected = len(scores.query("study == 'heuristic_switching' and verdict == 'matches'"))
+    page.select_option("[name=study]", "heuristic_switching")
+    page.select_option("[name=verdict]", "matches")
+    assert f" of {expected} shown" in page.inner_text("output")
+    assert set(page.locator("#scores td:nth-child(7)").all_inner_texts()) == {"matches"}
+
+
+def test_page_fits_a_narrow_screen(page):
+    page.set_viewport_size({"width": 360, "height": 740})
+    assert page.evaluate("document.documentElement.scrollWidth") <= 360
+
+
+def test_nothing_runs_off_the_pdfs_pages(report, tmp_path):
+    if not shutil.which("pdflatex"):
+        pytest.skip("needs pdflatex")
+    assert typeset(report / "report.tex", tmp_path / "report.pdf") == []
