@@ -1,0 +1,12 @@
+particles: 1200
+adaptive: {mutations: 2}
+runs: 2
+# `tempered` is the paper's filter. The report measures the noise and the cost of both.
+filter: guided
+filter_particles: {bootstrap: 39600, tempered: 10000, guided: 128}
+check_particles: 300
+filtering: {particles: 2000, draws: 120}
+spells: {draws: 120, paths: 100, periods: 1000}
+regions: {points: [31, 11]}
+comparison: {bootstrap: 39600, tempered: 10800, runs: 100, ladder: [32, 64, 128, 256], ladder_runs: 40}
+threads: 8

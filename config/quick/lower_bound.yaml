@@ -1,0 +1,11 @@
+particles: 48
+adaptive: {mutations: 1}
+runs: 1
+filter: guided
+filter_particles: {bootstrap: 2000, tempered: 500, guided: 32}
+check_particles: 24
+filtering: {particles: 500, draws: 6}
+spells: {draws: 12, paths: 20, periods: 1000}
+regions: {points: [7, 4]}
+comparison: {bootstrap: 2000, tempered: 540, runs: 20, ladder: [32, 64], ladder_runs: 5}
+threads: 1

@@ -1,0 +1,35 @@
+"""The sampler's runs in one table, and as files for ArviZ with one chain per run."""
+
+import itertools
+from typing import Any
+
+import pandas as pd
+
+from boundedlab.estimators.inference_data import equal_weights, to_netcdf
+from boundedlab.pipeline.context import Context
+from boundedlab.results import Outputs
+from boundedlab.studies.lower_bound.settings import MODELS, SCHEDULES, Pooling, estimated
+
+
+def pool(settings: Pooling, context: Context) -> Outputs:
+    data = context.inputs["sample"].table("sample")
+    files: dict[str, Any] = {}
+    draws, stages, failures = [], [], []
+    for model, schedule in itertools.product(MODELS, SCHEDULES):
+        chains, evidence = [], []
+        for run in range(1, settings.runs + 1):
+            results = context.inputs[f"{model}_{schedule}_{run}"]
+            labels: dict[str, Any] = {"model": model, "schedule": schedule, "run": run}
+            draws.append(particles := results.table("draws").assign(**labels))
+            stages.append(results.table("stages").assign(**labels))
+            for cause, count in results.value("failures").items():
+                failures.append(labels | {"cause": cause, "count": count})
+            chosen = equal_weights(particles["weight"].to_numpy(), len(particles))
+            chains.append(particles[estimated(model)].iloc[chosen])
+            evidence.append(stages[-1]["log_increment"].sum())
+        files[f"{model}_{schedule}.nc"] = to_netcdf(chains, evidence, data)
+    return files | {
+        "draws": pd.concat(draws, ignore_index=True),
+        "stages": pd.concat(stages, ignore_index=True),
+        "failures": pd.DataFrame(failures, columns=["model", "schedule", "run", "cause", "count"]),
+    }

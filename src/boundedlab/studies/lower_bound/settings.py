@@ -1,0 +1,209 @@
+"""The study's settings; their values are in config/studies/lower_bound.yaml."""
+
+from typing import Annotated, Literal, Self, get_args
+
+from pydantic import Field, NonNegativeFloat, PositiveFloat, PositiveInt, model_validator
+
+from boundedlab.settings import Interval, Quarter, QuarterSpan, Section
+
+ParameterName = Literal[
+    "m", "m_f", "h", "a_bar", "omega", "kappa", "pi_bar", "rho_r", "psi_pi", "psi_y", "psi_dy",
+    "rho_a", "rho_b", "sigma_a", "sigma_b", "sigma_r",
+]  # fmt: skip
+ModelName = Literal["bounded_notional", "bounded_nominal", "rational_notional", "rational_nominal"]
+ScheduleName = Literal["fixed", "adaptive"]
+FilterName = Literal["bootstrap", "tempered", "guided"]
+StateParticles = Annotated[int, Field(ge=2)]
+ParameterParticles = Annotated[int, Field(ge=16)]
+
+PARAMETERS: tuple[ParameterName, ...] = get_args(ParameterName)
+MODELS: tuple[ModelName, ...] = get_args(ModelName)
+SCHEDULES: tuple[ScheduleName, ...] = get_args(ScheduleName)
+NOTIONAL_MODELS: tuple[ModelName, ...] = ("bounded_notional", "rational_notional")
+
+
+def estimated(model: ModelName) -> list[ParameterName]:
+    """Rational expectations fix M and M^f at one."""
+    return [name for name in PARAMETERS if model.startswith("bounded") or name not in ("m", "m_f")]
+
+
+class Sample(Section):
+    span: QuarterSpan
+    output: str
+    population: str | None
+    """Divides output; empty if that is per head already."""
+    prices: str
+    rate: str
+    zero_below: NonNegativeFloat
+    """Rates up to this, in per cent a quarter, count as zero."""
+
+
+class Marginal(Section):
+    family: Literal["beta", "normal", "positive_normal", "inverse_gamma"]
+    mean: float
+    sd: PositiveFloat
+
+
+class Calibration(Section):
+    sigma: PositiveFloat
+    beta: float = Field(gt=0, le=1)
+    epsilon: float = Field(gt=1)
+
+
+class Grid(Section):
+    points: int = Field(ge=2, le=15)
+    """Per state; there are five states."""
+    output: PositiveFloat
+    """Half-width for lagged output, in per cent."""
+    rate: PositiveFloat
+    """Half-width for the lagged rate, in per cent a quarter."""
+    shocks: PositiveFloat
+    """Half-width for the shocks, in unconditional SDs."""
+
+
+class Specification(Section):
+    """What turns parameters into a likelihood, the filter aside."""
+
+    calibration: Calibration
+    grid: Grid
+    tolerance: PositiveFloat
+    most_iterations: PositiveInt
+    error_shares: tuple[PositiveFloat, PositiveFloat, PositiveFloat]
+    """Measurement-error variances as shares of those of growth, inflation and the rate."""
+    burn_in: int = Field(ge=0)
+    """Unobserved quarters between the ergodic mean and the state before the sample."""
+
+
+class Filter(Section):
+    method: FilterName
+    particles: StateParticles
+    inefficiency: float = Field(default=3.0, gt=1)
+    """The tempered filter's r*."""
+
+
+class Fixed(Section):
+    stages: PositiveInt
+    curvature: PositiveFloat
+    mutations: PositiveInt
+
+
+class Adaptive(Section):
+    kept_share: float = Field(gt=0, lt=1)
+    """Of the effective sample size, at each stage."""
+    mutations: PositiveInt
+
+
+class Estimation(Section):
+    """One run of the sampler."""
+
+    model: ModelName
+    specification: Specification
+    priors: dict[ParameterName, Marginal]
+    filter: Filter
+    particles: ParameterParticles
+    schedule: Fixed | Adaptive
+    run: int = 1
+
+
+class Pooling(Section):
+    runs: PositiveInt
+
+
+class Check(Section):
+    """The notional-rate models estimated again, on another grid or other data."""
+
+    label: str
+    grid: Grid | None = None
+    sample: Sample | None = None
+
+
+class Experiment(Section):
+    """What every experiment at given parameters needs."""
+
+    specification: Specification
+    published_means: dict[ModelName, dict[ParameterName, float]]
+
+
+class Filtering(Section):
+    particles: StateParticles
+    draws: PositiveInt
+    """From the posterior, for filtered means."""
+
+
+class Spells(Section):
+    draws: PositiveInt
+    paths: PositiveInt
+    periods: int = Field(ge=20)
+
+
+class News(Section):
+    size: float
+    """In per cent a quarter."""
+    dates: list[Quarter] = Field(min_length=1)
+    horizon: int = Field(ge=2)
+
+
+class Regions(Section):
+    psi_pi: Interval
+    psi_y: Interval
+    points: tuple[Annotated[int, Field(ge=2)], Annotated[int, Field(ge=2)]]
+    discounts: list[Annotated[float, Field(gt=0, le=1)]] = Field(min_length=1)
+    """The values that M and M^f take in turn."""
+
+
+class Comparison(Section):
+    bootstrap: StateParticles
+    tempered: StateParticles
+    runs: int = Field(ge=2)
+    ladder: list[StateParticles] = Field(min_length=1)
+    """Sizes of the guided filter to try against the tempered one."""
+    ladder_runs: int = Field(ge=2)
+
+
+class Implications(Experiment):
+    filtering: Filtering
+    spells: Spells
+    news: News
+    grids: dict[str, Grid]
+
+
+class RegionExperiment(Experiment):
+    regions: Regions
+
+
+class FilterExperiment(Experiment):
+    comparison: Comparison
+    filter_particles: dict[FilterName, StateParticles]
+
+
+class Settings(Section):
+    sample: Sample
+    specification: Specification
+    priors: dict[ParameterName, Marginal]
+    filter: FilterName
+    filter_particles: dict[FilterName, StateParticles]
+    particles: ParameterParticles
+    fixed: Fixed
+    adaptive: Adaptive
+    runs: PositiveInt
+    """Independent runs of the sampler, for each model and schedule."""
+    checks: dict[str, Check]
+    check_particles: ParameterParticles
+    published_means: dict[ModelName, dict[ParameterName, float]]
+    """Inputs: the figures are drawn at these too. No estimation reads them."""
+    filtering: Filtering
+    spells: Spells
+    news: News
+    regions: Regions
+    comparison: Comparison
+    threads: PositiveInt
+    """For one job. A local run uses no more than its cores."""
+
+    @model_validator(mode="after")
+    def _news_falls_in_the_sample(self) -> Self:
+        span = self.sample.span
+        if outside := [date for date in self.news.dates if not span.start < date <= span.end]:
+            raise ValueError(
+                f"news.dates holds {outside[0]}, but must lie after {span.start} and by {span.end}"
+            )
+        return self
