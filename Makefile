@@ -9,7 +9,7 @@ SETTINGS := $(if $(DATA),data="$(DATA)") $(if $(SCALE),scale="$(SCALE)") \
 OPTIONS := $(strip --cores $(CORES) $(if $(CONFIG),--configfile "$(CONFIG)") \
 	$(if $(strip $(SETTINGS)),--config $(SETTINGS)))
 
-.PHONY: report package test test-full lint format schema pins clean
+.PHONY: report package test test-full bench lint format schema pins clean
 
 report: $(VENV)/.runs
 	$(BIN)/boundedlab run $(OPTIONS)
@@ -36,6 +36,11 @@ format: $(VENV)/.tests
 	$(BIN)/ruff format .
 	$(BIN)/snakefmt Snakefile rules
 
+# One BLAS thread, so that ours and the peers get one core each.
+bench: $(VENV)/.runs $(VENV)/peer/.installed
+	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m benchmarks --peer-python $(VENV)/peer/bin/python \
+		$(if $(DATA),--data "$(DATA)")
+
 schema: $(VENV)/.runs
 	$(BIN)/python -c "from boundedlab.pipeline.config import schema; print(schema(), end='')" \
 		> workflow/config.schema.json
@@ -59,4 +64,10 @@ $(VENV)/.runs: envs/requirements.txt pyproject.toml
 
 $(VENV)/.tests: $(VENV)/.runs envs/requirements-dev.txt
 	$(BIN)/python -m pip install --quiet -r envs/requirements-dev.txt
+	touch $@
+
+# The `particles` package pins an old NumPy.
+$(VENV)/peer/.installed: envs/requirements-peer.txt
+	$(PYTHON) -m venv $(VENV)/peer
+	$(VENV)/peer/bin/python -m pip install --quiet -r envs/requirements-peer.txt
 	touch $@

@@ -1,0 +1,33 @@
+import argparse
+from pathlib import Path
+
+import pandas as pd
+
+from benchmarks import filters, fits, readings, robust_set
+from boundedlab.files import write_text
+
+parser = argparse.ArgumentParser(prog="python -m benchmarks")
+parser.add_argument("--peer-python", type=Path, required=True, help="a Python that has `particles`")
+parser.add_argument(
+    "--data", type=Path, help="a data folder; without it, filters get simulated data"
+)
+
+
+def show(table: pd.DataFrame, file: str) -> None:
+    write_text(Path("results") / file, table.to_csv(index=False, float_format="%.4g"))
+    print(table.to_string(index=False, float_format="{:.4g}".format), flush=True)
+
+
+if __name__ == "__main__":
+    options = parser.parse_args()
+    races = pd.DataFrame(
+        [
+            fits.brock_hommes_fit(),
+            fits.heuristic_switching_fit(),
+            *filters.filter_races(options.peer_python, options.data),
+            robust_set.robust_set(),
+        ]
+    )
+    show(races.assign(ratio=races["peer_seconds"] / races["ours_seconds"]), "benchmarks.csv")
+    groups = readings.kernel_terms, readings.lower_bound, readings.second_core, readings.tenfold
+    show(pd.DataFrame([one for group in groups for one in group()]), "benchmark-readings.csv")

@@ -1,0 +1,51 @@
+#!/usr/bin/env bash
+# Runs the workflow on a throw-away one-node Slurm and locally, and compares the scoreboards.
+# Needs root and Debian's slurmctld, slurmd, slurm-client, munge and iproute2.
+# Usage: single_node.sh [snakemake options], with `boundedlab` on the PATH.
+set -euo pipefail
+
+# In its own network namespace the cluster has loopback and nothing else.
+if [ -z "${ISOLATED:-}" ]; then ISOLATED=1 exec unshare --net --uts "$0" "$@"; fi
+ip link set lo up
+hostname localhost
+
+profile=$(cd "$(dirname "$0")/../../workflow/profiles/slurm" && pwd)
+home=$(mktemp -d)
+chmod 755 "$home"
+cd "$home"
+mkdir state spool cluster local
+export SLURM_CONF=$home/slurm.conf
+cat >"$SLURM_CONF" <<CONF
+ClusterName=trial
+SlurmctldHost=localhost(127.0.0.1)
+SlurmUser=root
+AuthInfo=socket=$home/munge.socket
+StateSaveLocation=$home/state
+SlurmdSpoolDir=$home/spool
+SlurmctldPidFile=$home/slurmctld.pid
+SlurmdPidFile=$home/slurmd.pid
+ProctrackType=proctrack/linuxproc
+SelectType=select/cons_tres
+SelectTypeParameters=CR_CPU_Memory
+SlurmdParameters=config_overrides
+MinJobAge=43200
+NodeName=localhost NodeAddr=127.0.0.1 CPUs=2 RealMemory=8000
+PartitionName=main Nodes=ALL Default=YES State=UP
+CONF
+
+trap 'kill $(jobs -p) 2>/dev/null' EXIT
+mungekey --keyfile munge.key
+munged --foreground --force --key-file munge.key --socket "$home/munge.socket" \
+  --pid-file munge.pid --seed-file munge.seed 2>munged.log &
+sleep 1
+slurmctld -D >slurmctld.log 2>&1 &
+slurmd -D >slurmd.log 2>&1 &
+timeout 60 bash -c 'until sinfo --noheader 2>/dev/null | grep -q idle; do sleep 1; done' ||
+  { tail ./*.log && exit 1; }
+
+# This cluster keeps no accounts, so sacct cannot report on jobs.
+(cd cluster && boundedlab run --profile "$profile" --slurm-no-account \
+  --slurm-status-command squeue --slurm-init-seconds-before-status-checks 5 "$@")
+(cd local && boundedlab run "$@")
+cmp cluster/reports/*/scoreboard.csv local/reports/*/scoreboard.csv
+echo "The scoreboards are identical. Both runs are in $home."
