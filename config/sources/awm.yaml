@@ -8,7 +8,7 @@ awm_YER:
   stand_in:
     dataset: macrodata
     column: realgdp
-    description: US real GDP in place of the euro area's, from statsmodels' macrodata
+    description: &us US series from statsmodels' macrodata in place of the euro area's
 awm_HICP:
   title: Euro-area consumer prices (HICP), Area-Wide Model update 18
   file: awm/awm19up18.csv
@@ -19,7 +19,7 @@ awm_HICP:
   stand_in:
     dataset: macrodata
     column: cpi
-    description: US consumer prices in place of the euro area's, from statsmodels' macrodata
+    description: *us
 awm_YED:
   title: Euro-area GDP deflator, Area-Wide Model update 18
   file: awm/awm19up18.csv
@@ -37,7 +37,7 @@ awm_STN:
   stand_in:
     dataset: macrodata
     column: tbilrate
-    description: the US Treasury bill rate in place of the euro area's, from statsmodels' macrodata
+    description: *us
 awm15_YER:
   title: Euro-area real GDP, Area-Wide Model update 15
   file: awm/awm19up15.csv

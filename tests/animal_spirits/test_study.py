@@ -1,8 +1,8 @@
-import numpy as np
 import pandas as pd
 import pytest
 from scipy.stats import chi2
 
+from boundedlab.estimators import moments
 from boundedlab.models import rational
 from boundedlab.pipeline.config import load_study
 
@@ -17,7 +17,7 @@ def test_the_study_runs_on_stand_ins_and_says_so(workflow, tmp_path):
     scores = pd.read_csv(report / "scoreboard.csv").set_index(["column", "row"]).sort_index()
     assert len(scores) == 312
     assert set(scores["verdict"]) == {"not comparable"}
-    assert scores["note"].str.contains("US real GDP in place of the euro area's").all()
+    assert scores["note"].str.contains("US series .* in place of the euro area's").all()
 
     results = tmp_path / "results/animal_spirits"
     gaps = pd.read_parquet(next(results.glob("sample-*/part-*/sample.parquet")))
@@ -25,8 +25,9 @@ def test_the_study_runs_on_stand_ins_and_says_so(workflow, tmp_path):
     ours = scores["reproduced"]["rational"]
     assert ours["p"] == pytest.approx(chi2.sf(ours["J"], 68), rel=1e-5)
     names = load_study("animal_spirits").settings.columns["rational"].free
-    variances = rational.autocovariances(ours[names].to_dict(), 0)[0].diagonal()
-    np.testing.assert_allclose(np.sqrt(variances), gaps.std(), rtol=0.3)
+    implied = rational.autocovariances(ours[names].to_dict(), 8)[moments.distinct(8, 3)]
+    target = moments.sample_target(gaps.to_numpy(), 8, 5)
+    assert ours["J"] == pytest.approx(moments.j_statistic(implied, target), rel=1e-5)
 
     fits = pd.read_parquet(next(results.glob("estimates-*/part-*/fits.parquet")))
     sigma = fits.loc[fits["cell"] == "hybrid_1", "sigma_y"]
