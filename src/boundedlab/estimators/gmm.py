@@ -62,7 +62,7 @@ def minimise(
         value, gradient = moments.mean[:, 0] @ weighted[:, 0], weighted[:, 0] @ jacobian[:, :, 0]
         if not np.isfinite(value + gradient.sum()):
             return np.inf, np.zeros(len(position))
-        return value / scale, 2 * gradient * box.width / scale
+        return float(value) / scale, 2 * gradient * box.width / scale
 
     positions = [(box.vector(start) - box.lower) / box.width for start in starts]
     positions = [position for position in positions if np.isfinite(loss(position)[0])]

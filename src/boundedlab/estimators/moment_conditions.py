@@ -96,7 +96,7 @@ def from_estimates(
     if covariance.shape != (estimates.size, estimates.size):
         raise DataError(f"{estimates.size} estimates cannot have a {covariance.shape} covariance.")
     by_pair = covariance.reshape(count, terms, count, terms).transpose(0, 2, 1, 3)
-    by_pair = by_pair.reshape(count, count, terms * terms)
+    blocks = by_pair.reshape(count * count, terms * terms)
 
     def evaluate(points: Points) -> Floats:
         given = coefficients(points)
@@ -112,11 +112,11 @@ def from_estimates(
         slopes = np.stack(_differences(evaluate, points))
         squares = (values[:, None] * values).reshape(terms * terms, -1)
         products = (slopes[:, :, None] * values).reshape(len(points), terms * terms, -1)
-        cross = by_pair.reshape(count * count, -1) @ products
+        cross = blocks @ products
         return Moments(
             mean=estimates @ values,
             jacobian=(estimates @ slopes).transpose(1, 0, 2),
-            covariance=(by_pair.reshape(count * count, -1) @ squares).reshape(count, count, -1),
+            covariance=(blocks @ squares).reshape(count, count, -1),
             cross_covariance=cross.reshape(len(points), count, count, -1).transpose(1, 0, 2, 3),
         )
 

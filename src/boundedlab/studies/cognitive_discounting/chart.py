@@ -71,6 +71,7 @@ def _system(
     return best.row() | {
         "m_bar_se": standard_errors(function, box, best.parameters, lags=None)["m_bar"],
         "m_bar_on_bound": "m_bar" in box.on_bound(best.parameters),
+        "on_edge": likelihood.determinacy_margin(held | best.parameters) < likelihood.EDGE,
         "likelihood_ratio": 2 * (best.objective - rational.objective),
     }
 

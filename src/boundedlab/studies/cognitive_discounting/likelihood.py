@@ -6,8 +6,10 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
+from scipy.optimize import minimize
 
 from boundedlab.arrays import Floats
+from boundedlab.errors import ModelError
 from boundedlab.estimators.densities import gaussian_density
 from boundedlab.estimators.fit import Box, Fit, Parameters
 from boundedlab.estimators.likelihood import LogLikelihood, maximise, random_starts
@@ -15,6 +17,10 @@ from boundedlab.models import gabaix
 from boundedlab.studies.cognitive_discounting.settings import SCALES
 
 Bounds = Mapping[Any, tuple[float, float]]
+# A determinacy margin below this is on the edge.
+EDGE = 2e-3
+# What keeping half that margin may cost in log likelihood.
+_COST_OF_MARGIN = 0.02
 
 
 def log_likelihood(data: Floats, box: Box, held: Parameters) -> LogLikelihood:
@@ -64,7 +70,47 @@ def climb(
 
     points = [*map(box.to_logs, guesses), *random_starts(function, box, generator, starts)]
     fits = [maximise(function, box, [start]) for start in points] or [maximise(function, box, [])]
-    return _best_first([replace(fit, parameters=box.from_logs(fit.parameters)) for fit in fits])
+    fits = _best_first(fits)
+    if math.isfinite(fits[0].objective) and not fits[0].converged:
+        fits[0] = _follow_edge(function, box, held, fits[0])
+    return [replace(fit, parameters=box.from_logs(fit.parameters)) for fit in fits]
+
+
+def determinacy_margin(parameters: Parameters) -> float:
+    """How far φ_π is above the least value that Gabaix's Taylor principle allows."""
+    sigma, attention, kappa = gabaix.slopes(parameters)
+    damping = parameters["phi_x"] + (1 - parameters["m_bar"]) / sigma
+    return parameters["phi_pi"] - 1 + (1 - parameters["beta"] * attention) * damping / kappa
+
+
+def _follow_edge(function: LogLikelihood, box: LogBox, held: Parameters, stalled: Fit) -> Fit:
+    """L-BFGS-B stalls where the equilibrium turns indeterminate; SLSQP can move along that edge."""
+    periods = len(function(stalled.parameters)[0])
+
+    def loss(vector: Floats) -> tuple[float, Floats]:
+        try:
+            values, scores = function(box.named(vector))
+        except ModelError:
+            return 1 - stalled.objective / periods, np.zeros(len(vector))
+        return -values.mean(), -scores.mean(axis=0)
+
+    def slack(vector: Floats) -> float:
+        return determinacy_margin({**held, **box.from_logs(box.named(vector))}) - EDGE / 2
+
+    found = minimize(
+        loss,
+        box.vector(stalled.parameters),
+        jac=True,
+        method="SLSQP",
+        bounds=np.column_stack([box.lower, box.upper]),
+        constraints={"type": "ineq", "fun": slack},
+        options={"maxiter": 200, "ftol": 1e-9},
+    )
+    objective = -loss(found.x)[0] * periods
+    if objective < stalled.objective - _COST_OF_MARGIN:
+        return stalled
+    evaluations, message = stalled.evaluations + found.nfev, "" if found.success else found.message
+    return Fit(box.named(found.x), objective, bool(found.success), evaluations, message)
 
 
 def fit_with_rival(

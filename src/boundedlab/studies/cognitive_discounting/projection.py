@@ -95,7 +95,7 @@ class ScoreSet:
                 f"{side}_at_bound": math.isclose(end, bound, rel_tol=1e-4, abs_tol=1e-5)
                 for (side, end), bound in zip(ends.items(), self._bounds[name], strict=True)
             }
-            rows.append({"group": self._group.name, "parameter": name} | ends | at_bound)
+            rows.append({"group": self._group.name, "parameter": name, **ends, **at_bound})
         return rows
 
 

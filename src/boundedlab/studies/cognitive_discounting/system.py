@@ -50,6 +50,7 @@ def estimates(settings: SystemTask, context: Context) -> Outputs:
         "estimates": pd.DataFrame(columns),
         "starts": pd.DataFrame([fit.row() for fit in fits]),
         "peaks": peaks,
+        "on_edge": likelihood.determinacy_margin(held | best) < likelihood.EDGE,
         "log_likelihoods": {
             "conditional": fits[0].objective,
             "unconditional": exact.log_likelihoods.sum(),

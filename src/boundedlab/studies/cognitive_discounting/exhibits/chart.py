@@ -30,6 +30,7 @@ def counts(run: Run, method: str) -> dict[str, int]:
         "unconverged": rows["converged"].eq(False).sum(),
     }
     if method == "system":
+        found["on_edge"] = rows["on_edge"].eq(True).sum()
         found["excludes_one"] = (rows["likelihood_ratio"] > BOUNDARY_LIMIT).sum()
     else:
         top = run.settings.gmm.grid.m_bar.last
@@ -56,6 +57,7 @@ def specification_chart(run: Run) -> Content:
         "survives": "and the curve is not rejected",
         "rejected": "Over-identifying restrictions rejected at 5%",
         "empty": "Robust set empty",
+        "on_edge": "Estimate on the edge of determinacy",
         "unconverged": "Best fit did not converge",
     }
     rows: list[list[Cell]] = [
@@ -69,8 +71,7 @@ def specification_chart(run: Run) -> Content:
         "for the curves, and Wald intervals for interior estimates of the system. Evidence against "
         + tex(r"$\bar m = 1$")
         + " is a likelihood ratio significant at 5% for the system, and for a curve a robust set "
-        "that is not empty and stops short of the grid's upper edge. A fit of the system can stop "
-        "unconverged at the edge of the determinacy region. " + " ".join(lacking),
+        "that is not empty and stops short of the grid's upper edge. " + " ".join(lacking),
     )
 
 

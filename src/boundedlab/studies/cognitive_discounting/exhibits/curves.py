@@ -1,6 +1,7 @@
 """Tables 3 to 6 and Figures 2 to 5: the IS and Phillips curves."""
 
 import math
+from collections.abc import Collection
 from typing import Any
 
 import numpy as np
@@ -28,7 +29,7 @@ def table(run: Run, curve: str, design: str) -> Content:
     why = _why(run, curve)
     rows: list[list[Cell]] = []
     for name in PARAMETERS:
-        ours = {}
+        ours: dict[str, float] = {}
         for kind in ("robust", "wald"):
             pieces = found[name][kind]["intervals"] or [[math.nan] * 2]
             ours |= {f"{kind} lower": pieces[0][0], f"{kind} upper": pieces[-1][1]}
@@ -101,7 +102,7 @@ def figure(run: Run, curve: str, design: str) -> Content:
         for name in PARAMETERS
     ]
     cells += [Number(fit["objective"], ".2f"), run.compare("joint", "cutoff", cutoff, **why)]
-    columns = [M_BAR, symbol("gamma"), tex("$S$ at the estimate"), "Joint cutoff"]
+    columns: list[Text] = [M_BAR, symbol("gamma"), tex("$S$ at the estimate"), "Joint cutoff"]
     return Content(
         [drawing, Table(columns, [cells], label_columns=0)],
         f"Joint {design[:2]}% sets for the {common.METHODS[curve]}. The robust set covers "
@@ -118,7 +119,7 @@ def _why(run: Run, curve: str) -> dict[str, str]:
     return {"cause": common.undefined_data(run, curve), "caveat": common.substitutes(run, curve)}
 
 
-def _pieces(found: dict[str, Any], kinds: Any) -> list[list[Cell]]:
+def _pieces(found: dict[str, Any], kinds: Collection[str]) -> list[list[Cell]]:
     return [
         [
             symbol(name) if kind == "robust" else "",

@@ -38,11 +38,15 @@ def table_1(run: Run) -> Content:
         flag = "on a bound" if found["on_bound"] else ""
         rows.append([symbol(name), *cells, Number(found["sandwich_se"], ".4f"), flag])
     peaks, values = results.table("peaks"), results.value("log_likelihoods")
-    local = [
-        [Number(peak["objective"], ".2f"), int(peak["starts"])]
-        + [Number(peak[name], ".2f") for name in ESTIMATED]
+    local: list[list[Cell]] = [
+        [
+            Number(peak["objective"], ".2f"),
+            int(peak["starts"]),
+            *(Number(peak[name], ".2f") for name in ESTIMATED),
+        ]
         for _, peak in peaks.head(PEAKS_SHOWN).iterrows()
     ]
+    edge = " The estimate is on the edge of determinacy." if results.value("on_edge") else ""
     return Content(
         [
             Table(["", "Estimate", "SD", tex("$t$"), "Sandwich SD", ""], rows),
@@ -56,7 +60,7 @@ def table_1(run: Run) -> Content:
         f"{(~starts['converged']).sum()} did not converge. With the first two quarters, by the "
         f"Kalman filter, the log likelihood at the estimate is {values['unconditional']:.2f}. With "
         + M_BAR
-        + f" held at 1, the conditional maximum is {values['rational']:.2f}.",
+        + f" held at 1, the conditional maximum is {values['rational']:.2f}.{edge}",
     )
 
 

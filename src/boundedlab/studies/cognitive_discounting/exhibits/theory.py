@@ -51,8 +51,7 @@ def figure_1(run: Run) -> Content:
         f"{run.settings.weak_instruments.instruments} instruments and a concentration parameter of "
         f"{shown['concentration']:g}. The robust set covers with probability 95% however weak the "
         "instruments. Giving up coverage shrinks the preliminary set, and the cutoff, here "
-        f"{shown['cutoff']:.1%}, is the least distortion at which the Wald set holds it. The "
-        "paper's figure is a sketch; this one is computed.",
+        f"{shown['cutoff']:.1%}, is the least distortion at which the Wald set holds it.",
     )
 
 
