@@ -78,7 +78,7 @@ class SimulatedDensity:
         self.draws = generator.standard_normal((periods, 3, draws), dtype=np.float32)
         self._factor = scale * silverman_factor(draws, 3)
         self._covariances = _covariances(self.draws)
-        self._density = self._diagonal if bandwidth == "diagonal" else self._full
+        self._bandwidth = bandwidth
         if bandwidth == "full":
             self._precisions = np.linalg.inv(self._covariances) / self._factor**2
             self._log_heights = 0.5 * np.linalg.slogdet(self._precisions)[1]
@@ -86,7 +86,8 @@ class SimulatedDensity:
     def __call__(self, law: ConditionalLaw) -> tuple[Floats, Floats]:
         if law.shocks.shape != self.draws.shape[:2]:
             raise ValueError(f"draws for {self.draws.shape[:2]}, but a law for {law.shocks.shape}")
-        values, scores = self._density(ConditionalLaw(*map(np.ascontiguousarray, law)))
+        density = self._diagonal if self._bandwidth == "diagonal" else self._full
+        values, scores = density(ConditionalLaw(*map(np.ascontiguousarray, law)))
         return values - 1.5 * _LOG_TWO_PI, scores
 
     def _diagonal(self, law: ConditionalLaw) -> tuple[Floats, Floats]:
