@@ -7,6 +7,8 @@ set -euo pipefail
 # In its own network namespace the cluster has loopback and nothing else.
 if [ -z "${ISOLATED:-}" ]; then ISOLATED=1 exec unshare --net --uts "$0" "$@"; fi
 ip link set lo up
+# With 127.0.0.1 alone, glibc reports no IPv4 and Slurm cannot open a socket.
+ip address add 127.0.0.2/8 dev lo
 hostname localhost
 
 profile=$(cd "$(dirname "$0")/../../workflow/profiles/slurm" && pwd)
