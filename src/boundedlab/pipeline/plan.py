@@ -147,11 +147,9 @@ def _plan_task(
     key = digest(
         [function, code_digest(*modules), settings, seed, [t.key for t in earlier], contents]
     )
-    caveats = [
-        f"Stand-in data: {one.source.stand_in.description}."
-        for one in series.values()
-        if one.path is None and one.source.stand_in
-    ]
+    stand_ins = [one.source.stand_in for one in series.values() if one.path is None]
+    described = "; ".join(_unique(one.description for one in stand_ins if one))
+    caveats = [f"Stand-in data: {described}."] if described else []
     caveats += [OTHER_SETTINGS] if departs else []
     return PlannedTask(
         study=plan.name,

@@ -107,9 +107,7 @@ def _inputs(run: Run) -> dict[str, DataFile]:
     for task in run.tasks:
         for name, located in task.series.items():
             file = Path(located.source.file)
-            place = (
-                f"{RAW_DATA}/{f'own/{name}/{file.name}' if file.is_absolute() else file.as_posix()}"
-            )
+            place = f"{RAW_DATA}/{f'own/{name}/{file.name}' if located.source.is_own_file else file.as_posix()}"
             inputs[name] = DataFile(located, place, checksum(located.path) if located.path else "")
     return inputs
 
@@ -123,7 +121,7 @@ def _settings(run: Run, inputs: dict[str, DataFile]) -> str:
         "studies": list(run.studies),
     }
     for name, one in inputs.items():
-        if Path(one.located.source.file).is_absolute():
+        if one.located.source.is_own_file:
             sources = settings.get("sources", {})
             settings["sources"] = sources | {name: sources[name] | {"file": f"./{one.place}"}}
     return yaml.safe_dump(settings, sort_keys=False, allow_unicode=True)
