@@ -15,20 +15,19 @@ from boundedlab.studies.brock_hommes.exhibits import (
     simulation_tables,
 )
 from boundedlab.studies.brock_hommes.exhibits.claims import CLAIMS
-from boundedlab.studies.brock_hommes.exhibits.common import Run
+from boundedlab.studies.brock_hommes.exhibits.common import PAPER_INDICES, Run
 from boundedlab.studies.brock_hommes.settings import Settings
 
 BETA_ALONE = tex(r"Estimates of $\beta$ from one random start, with the other parameters known. ")
 DRAWN = BETA_ALONE + "Each run draws the chartists' trends and biases anew."
-AS_TABLE_10 = " The rest is as in Table 10."
 TOGETHER = tex(r"Joint estimates of $\beta$ and the beliefs, from one random start, ")
 SIGNED = " Each belief is bounded by zero on one side."
 GRIDS: dict[int, tuple[Text, Text]] = {
     4: ("Fixed beliefs", BETA_ALONE + "The beliefs are drawn once, and serve all runs."),
     5: ("Noise of the wrong scale", DRAWN),
     10: ("Normal noise", DRAWN),
-    11: ("Normal noise and a higher interest rate", DRAWN + AS_TABLE_10),
-    12: ("Normal noise and off-centre bounds", DRAWN + AS_TABLE_10),
+    11: ("Normal noise and a higher interest rate", DRAWN),
+    12: ("Normal noise and off-centre bounds", DRAWN),
     13: ("Uniform noise over the normal's range", DRAWN),
     14: ("Uniform noise with the normal's variance", DRAWN),
     15: ("The spread of beliefs, with moderate noise", DRAWN),
@@ -40,15 +39,6 @@ GRIDS: dict[int, tuple[Text, Text]] = {
     21: ("Two types, with large noise", TOGETHER + "in a market of two types."),
     22: ("Three types, with moderate noise", TOGETHER + "in a market of three types." + SIGNED),
     23: ("Three types, with large noise", TOGETHER + "in a market of three types." + SIGNED),
-}
-# In the order of the paper's figures.
-INDICES = {
-    "sp500": "S&P 500",
-    "nasdaq": "NASDAQ",
-    "dax": "DAX",
-    "ftse": "FTSE",
-    "hsi": "Hang Seng",
-    "nikkei": "Nikkei 225",
 }
 
 
@@ -106,7 +96,7 @@ def _figures() -> list[Exhibit[Settings]]:
             partial(spread, ["dax", "ftse", "hsi", "nikkei"]),
         ),
     }
-    for n, (index, name) in enumerate(INDICES.items()):
+    for n, (index, name) in enumerate(PAPER_INDICES.items()):
         builders[27 + n] = f"Rolling estimates: {name}", partial(index_figures.rolling, index)
         for offset, window in enumerate((61, 241)):
             data = partial(index_figures.data, index, f"switching_{window}")

@@ -6,8 +6,13 @@ from scipy import stats
 
 from boundedlab.report import statistics
 from boundedlab.report.exhibit import Claim, Finding
-from boundedlab.report.text import tex
-from boundedlab.studies.brock_hommes.exhibits.common import Run, needs, simulated_fits
+from boundedlab.report.text import Text, tex
+from boundedlab.studies.brock_hommes.exhibits.common import (
+    PAPER_INDICES,
+    Run,
+    needs,
+    simulated_fits,
+)
 from boundedlab.studies.brock_hommes.exhibits.index_tables import exact_estimates, random_walk_trend
 from boundedlab.studies.brock_hommes.exhibits.simulation_tables import (
     CRITICAL_VALUE,
@@ -67,7 +72,7 @@ def weak_test(run: Run) -> Finding:
 
 
 def no_switching(run: Run) -> Finding:
-    rows = pd.DataFrame([row for _, row in exact_estimates(run, "switching_")])
+    rows = pd.DataFrame([row for _, row in exact_estimates(run, "switching_", list(PAPER_INDICES))])
     ratios = (rows["beta"] / rows["beta_se"]).astype(float).abs()
     jointly = stats.norm.isf(0.025 / len(rows))
     evidence = tex(
@@ -75,21 +80,22 @@ def no_switching(run: Run) -> Finding:
         f"{len(rows)} samples with robust standard errors, and in {(ratios > jointly).sum()} after "
         "Bonferroni's correction, which decides. The likelihood-ratio test, which assumes normal "
         f"noise of constant variance, rejects in {(rows['p_value'] < 0.05).sum()}."
-    ) + needs(run, "estimates")
-    return Finding(bool((ratios <= jointly).all()) if ratios.notna().all() else None, evidence)
+    )
+    holds = bool((ratios <= jointly).all()) if ratios.notna().all() else None
+    return _on_all_indices(run, holds, evidence)
 
 
 def trend_following(run: Run) -> Finding:
-    found = exact_estimates(run, "switching_")
+    found = exact_estimates(run, "switching_", list(PAPER_INDICES))
     trends, errors = (np.array([row[name] for _, row in found]) for name in ("g2", "g2_se"))
     walks = np.array([random_walk_trend(case.spec) for case, _ in found])
     evidence = tex(
         f"By exact ML, $g_2$ lies between {trends.min():.2f} and {trends.max():.2f}, with standard "
         f"errors of at most {errors.max():.3f}. But a random walk less its moving average would "
         f"give {walks.min():.2f} to {walks.max():.2f}, so this says little about traders."
-    ) + needs(run, "estimates")
+    )
     significant = bool((trends > statistics.Z_95 * errors).all())
-    return Finding(significant if np.isfinite(errors).all() else None, evidence)
+    return _on_all_indices(run, significant if np.isfinite(errors).all() else None, evidence)
 
 
 def fundamentalists_dominate(run: Run) -> Finding:
@@ -105,6 +111,11 @@ def fundamentalists_dominate(run: Run) -> Finding:
         f"gives a median of {others:.2f}."
     )
     return Finding(bool(accepted.min() > 0.5), evidence)
+
+
+def _on_all_indices(run: Run, holds: bool | None, evidence: Text) -> Finding:
+    lacking = needs(run, "estimates", PAPER_INDICES)
+    return Finding(None if lacking else holds, evidence + lacking)
 
 
 CLAIMS = [

@@ -27,6 +27,15 @@ SUMMARIES: dict[str, Summary] = {
     "97.5%": lambda draws: statistics.quantile(draws, 0.975),
 }
 HEADINGS = {"median": "Median", "mean": "Mean", "sd": "SD", "2.5%": "2.5%", "97.5%": "97.5%"}
+PAPER_INDICES = {
+    "sp500": "S&P 500",
+    "nasdaq": "NASDAQ",
+    "dax": "DAX",
+    "ftse": "FTSE",
+    "hsi": "Hang Seng",
+    "nikkei": "Nikkei 225",
+}
+"""In the order of the paper's figures."""
 SIMULATION_TASKS = ("beta", "beliefs", "sizes")
 UNITS = tex(
     r"$\beta$ and $b_2$ are in units of the SD of the deviations, and log likelihoods are per "

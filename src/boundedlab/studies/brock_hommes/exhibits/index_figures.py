@@ -14,6 +14,7 @@ from boundedlab.report import figures
 from boundedlab.report.exhibit import Content
 from boundedlab.report.text import Text, tex, to_matplotlib
 from boundedlab.studies.brock_hommes.exhibits.common import (
+    PAPER_INDICES,
     UNITS,
     Run,
     at_hand,
@@ -24,7 +25,6 @@ from boundedlab.studies.brock_hommes.exhibits.common import (
     tally,
 )
 
-PAPER_INDICES = ("sp500", "nasdaq", "dax", "ftse", "hsi", "nikkei")
 WINDOWS = ("switching_61", "switching_241")
 LOOKS = {
     "beta": (figures.INK, "-", 1.3),

@@ -119,7 +119,7 @@ def table_6(run: Run) -> Content:
         "Deviations of each index from its centred moving average, in index points. AC is the "
         "first autocorrelation. Samples: "
         + "; ".join(f"{name}, {span}" for name, span in spans.items())
-        + f".{needs(run, 'estimates')}"
+        + "."
     )
     return Content(Table(["Index, window", *DESCRIPTIONS.values()], rows, stacked=True), caption)
 
@@ -144,7 +144,7 @@ def estimates_table(prefix: str, summaries: Sequence[str], model: Text, run: Run
         figure, _ = agreement_figure(run, kinds)
         figures.legend_below(figure)
         parts.append(figure)
-        caption += " The plots set each number against the published one." + needs(run, "estimates")
+        caption += " The plots set each number against the published one."
     return Content(parts, caption)
 
 
@@ -166,9 +166,13 @@ def extra_trailing(run: Run) -> Content:
     )
 
 
-def exact_estimates(run: Run, prefix: str = "") -> list[tuple[Case, pd.Series]]:
-    at_hand(run, "estimates")
-    chosen = [case for case in cases(run, prefix) if case.spec.exact and run.has(case.task)]
+def exact_estimates(
+    run: Run, prefix: str = "", indices: Sequence[str] | None = None
+) -> list[tuple[Case, pd.Series]]:
+    found = at_hand(run, "estimates", indices)
+    chosen = [
+        c for c in cases(run, prefix) if c.spec.exact and c.index in found and run.has(c.task)
+    ]
     tasks = dict.fromkeys(case.task for case in chosen)
     tables = {task: run[task].table("exact").set_index("specification") for task in tasks}
     return [(case, tables[case.task].T[case.name]) for case in chosen]

@@ -120,18 +120,16 @@ def _per_period_test(column: str, periods: int, fits: pd.DataFrame) -> Statistic
         # The paper's p-values are those of the statistic as printed.
         "p-value": lambda statistic: causes.chi_square_tail(round(statistic, 2)),
     }
-    low, value, high = (
-        convert[column](mean.value + side * mean.standard_error) for side in (-3, 0, 3)
-    )
-    return Statistic(value, abs(high - low) / 6, mean.runs)
+    low, high = (convert[column](mean.value + side * mean.standard_error) for side in (-3, 3))
+    return Statistic(convert[column](mean.value), abs(high - low) / 6, mean.runs)
 
 
 def grid_table(name: str, introduction: Text, run: Run, panels: Sequence[str] = ()) -> Content:
     lines = _lines(run, name, panels)
     parts: list[Part] = [_table(lines)]
     first = next(iter(lines.values()))
-    caption = introduction + (
-        f" Series have {first.cell.periods:,} periods, and the kernel {first.cell.draws:,} draws. "
+    caption = introduction + _design(first.cell)
+    caption += (
         "Lost: runs without an estimate, in per cent. Underflow: runs on which plain floating "
         "point would break, in per cent; they count as "
         f"{'lost' if run.settings.drop_underflows else 'estimates, since we work in logarithms'}. "
@@ -223,6 +221,20 @@ def _table(lines: dict[tuple[str, str], Line], prefix: str = "") -> Table:
         rows.append([row, *estimates, *test, *line.outcomes()])
     return Table(
         [*columns, "Lost", "Underflow"], rows, [*groups, "Runs, %", "Runs, %"], stacked=not alone
+    )
+
+
+def _design(cell: Cell) -> Text:
+    noise = "" if cell.beliefs == "known" else " and " + noise_law(cell.law, cell.scale)
+    (low, high), (zero_low, zero_high) = cell.beta_bounds, cell.zero_beta_bounds
+    return (
+        f" Series have {cell.periods:,} periods"
+        + noise
+        + tex(
+            f", $R = {cell.gross_rate:g}$, and the kernel has {cell.draws:,} draws. The bounds on "
+            rf"$\beta$ are ${low:g}$ and ${high:g}$ times its true value, or ${zero_low:g}$ and "
+            f"${zero_high:g}$ if that is zero. "
+        )
     )
 
 
