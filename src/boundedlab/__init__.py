@@ -1,1 +1,31 @@
 """Replications of five papers on estimating models of bounded rationality."""
+
+import importlib
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from boundedlab.data.reader import read_series
+    from boundedlab.errors import BoundedLabError
+    from boundedlab.own_data.api import EstimateWarning, estimate
+    from boundedlab.own_data.result import Estimate
+
+__all__ = ["BoundedLabError", "Estimate", "EstimateWarning", "estimate", "read_series"]
+
+# Imported on first use, since every job and command imports this package.
+_HOMES = {
+    "BoundedLabError": "errors",
+    "Estimate": "own_data.result",
+    "EstimateWarning": "own_data.api",
+    "estimate": "own_data.api",
+    "read_series": "data.reader",
+}
+
+
+def __getattr__(name: str) -> object:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'boundedlab' has no attribute '{name}'")
+    return getattr(importlib.import_module(f"boundedlab.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})

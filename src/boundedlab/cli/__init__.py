@@ -6,7 +6,7 @@ import subprocess
 import sys
 from collections.abc import Sequence
 
-from boundedlab.cli import check, read
+from boundedlab.cli import check, estimate, read
 from boundedlab.errors import exit_on_user_error
 from boundedlab.files import workflow_root
 
@@ -18,10 +18,11 @@ def main(arguments: Sequence[str] | None = None) -> int:
     )
     commands = parser.add_subparsers(dest="command", required=True)
     commands.add_parser("run", help="run the workflow in this folder; takes Snakemake's options")
-    read.add_to(commands)
-    check.add_to(commands)
     try:
         with exit_on_user_error():
+            read.add_to(commands)
+            estimate.add_to(commands, words)
+            check.add_to(commands)
             # argparse cannot pass on options that it does not know, in their order.
             if words[:1] == ["run"]:
                 return run_workflow(words[1:])

@@ -58,7 +58,8 @@ class Source(ReadOptions):
 
     title: str
     file: str
-    """Its path inside a data folder. An absolute path is used under every choice of data."""
+    """Its path inside a data folder. One that is absolute, or starts with `./` for the working
+    folder, is used under every choice of data."""
     column: str | None = None
     """The column to read, where the file has several."""
     publisher: str = ""
@@ -68,6 +69,11 @@ class Source(ReadOptions):
     stand_in: StandIn | None = None
     # Excluded from dumps and so from the keys of tasks: a new address reruns nothing.
     download: Origin | None = Field(None, exclude=True)
+
+    @property
+    def is_own_file(self) -> bool:
+        """Whether the file lies outside the data folder."""
+        return Path(self.file).is_absolute() or self.file.startswith("./")
 
     @property
     def reading(self) -> dict[str, object]:
@@ -84,7 +90,7 @@ class Located:
 
 
 def locate(source: Source, data: str) -> Located:
-    if Path(source.file).is_absolute():
+    if source.is_own_file:
         if not Path(source.file).is_file():
             raise ConfigError(f"{source.title}: the file {source.file} does not exist.")
         return Located(source, Path(source.file))

@@ -87,7 +87,7 @@ def _row_of_names(
             if position not in date_columns and not is_missing(cell)
             and (position in filled or not filled)
         }  # fmt: skip
-        corner = as_text(row.at(date_columns[0]))
+        corner = "".join(as_text(row.at(column)) for column in date_columns[:1])
         names_dates = words.fold(words.without_unit(corner)) in words.ANY_DATE
         names = sum(not readings(label) for label in labels)
         return names_dates and bool(labels), names, corner != "", at
@@ -146,7 +146,7 @@ def named(columns: Sequence[Column], wanted: str) -> Column:
         # ALFRED adds the vintage to a series' name.
         lambda column: key and key == words.fold(_without_vintage(column.label)),
     ):
-        if found := [column for column in columns if matches(column)]:  # type: ignore[no-untyped-call]
+        if found := [column for column in columns if matches(column)]:
             # A ticker stands for its close.
             return _single(_closes(found) or found, f"several columns match {quoted(wanted)}")
     names = [column.name for column in columns if column.name]

@@ -1,5 +1,6 @@
 """Where the table is on a sheet: its column of dates, its header and its rows of data."""
 
+import datetime
 from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -27,7 +28,12 @@ class Layout:
     dates: list[tuple[int, Cell]]
     """The line and date of each row of the body."""
     date_columns: tuple[int, ...]
-    """One, or those of year, quarter, month and day."""
+    """One, or those of year, quarter, month and day; none in a table without dates."""
+
+    @property
+    def is_from_fred(self) -> bool:
+        labels = (row.at(column) for row in self.above for column in self.date_columns)
+        return any(_word(label) == "observationdate" for label in labels)
 
 
 def find_layout(sheet: Sheet, date_column: str | None, notes: list[str]) -> Layout:
@@ -51,6 +57,17 @@ def find_layout(sheet: Sheet, date_column: str | None, notes: list[str]) -> Layo
     # Under a column of written dates, a bare number is more likely a slip than a date.
     is_date = _is_any_date if _has_dates(rows, start, column, date_number) else written_date
     return _cut(rows, start, (column,), lambda row: row.at(column), is_date, notes)
+
+
+def undated_layout(sheet: Sheet) -> Layout | None:
+    """A header over nothing but numbers. Consecutive days stand in for the dates."""
+    header, *body = sheet.rows or [Row(0, [])]
+    cells = (cell for row in body for cell in row.cells)
+    if not body or _has_numbers(header, ()) or not all(readings(c) or is_missing(c) for c in cells):
+        return None
+    first = datetime.date(1000, 1, 1).toordinal()
+    days = (datetime.date.fromordinal(first + at) for at in range(len(body)))
+    return Layout([header], body, list(zip((row.line for row in body), days, strict=True)), ())
 
 
 def _is_any_date(cell: Cell) -> object:

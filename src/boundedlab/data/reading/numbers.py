@@ -129,7 +129,8 @@ def _settle(
     # 998 next to 1.002 suggests that the point separates thousands.
     sizes = [abs(one["point"]) for one in found if one]
     jumps = max(sizes) > 100 * max(abs(found[at]["point"]) for at in doubtful)
-    if not continental and not jumps and all("." in str(cells[at][1]) for at in doubtful):
+    has_points = all(abs(found[at]["point"]) < abs(found[at]["comma"]) for at in doubtful)
+    if has_points and not continental and not jumps:
         return "point"
     raise DataError(
         f"{quoted(cell)} in line {line} is {values['point']:.12g} with a decimal point and "

@@ -21,7 +21,7 @@ class ReadOptions(Section):
     """The name of the column of dates."""
     date_order: DateOrder | None = None
     """The order of day, month and year in dates like 01/02/03."""
-    century: int | None = Field(None, ge=1600, le=2100, multiple_of=100)
+    century: int | None = Field(default=None, ge=1600, le=2100, multiple_of=100)
     """The century of the earliest two-digit year, such as 1900."""
     decimal: DecimalMark | None = None
     """The decimal mark. The other sign then separates thousands."""

@@ -10,7 +10,7 @@ from pathlib import Path
 from boundedlab.data.reading import header
 from boundedlab.data.reading.cells import Sheet, listed, quoted
 from boundedlab.data.reading.dates import parse_dates
-from boundedlab.data.reading.layout import NoTableError, find_layout
+from boundedlab.data.reading.layout import NoTableError, find_layout, undated_layout
 from boundedlab.data.reading.numbers import parse_numbers
 from boundedlab.data.reading.options import ReadOptions, option
 from boundedlab.data.reading.sheets import read_content, read_sheets
@@ -26,14 +26,21 @@ class Reading:
     """Oldest first. A missing value is NaN."""
     notes: list[str]
     """What was worked out or left out on the way."""
+    dated: bool = True
+    """If not, the dates only number the rows."""
 
 
 class Table:
     """The table on one sheet. Only the columns that are asked for have to be sound."""
 
-    def __init__(self, sheet: Sheet, options: ReadOptions) -> None:
+    def __init__(self, sheet: Sheet, options: ReadOptions, undated: bool = False) -> None:
         self.sheet, self.options, self.notes = sheet, options, list(sheet.notes)
-        self.layout = find_layout(sheet, options.date_column, self.notes)
+        try:
+            self.layout = find_layout(sheet, options.date_column, self.notes)
+        except NoTableError:
+            if not (undated and options.date_column is None and (rows := undated_layout(sheet))):
+                raise
+            self.layout = rows
         self.columns = header.find_columns(self.layout, sheet.separator)
 
     def find(self, name: str | None) -> header.Column:
@@ -51,11 +58,14 @@ class Table:
         )
         cells = [(row.line, row.at(column.position)) for row in body]
         with about(f"column {quoted(name)}"):
-            continental = self.sheet.separator == ";" or order == "dmy"
+            habits = self.sheet.separator == ";" or order == "dmy"
+            continental = habits and not self.layout.is_from_fred
             numbers = parse_numbers(cells, self.options, neighbours, continental)
             if all(map(math.isnan, numbers)):
                 raise DataError("it holds no values.")
-        return Reading(name, self._by_date(dates, numbers, notes), notes)
+        return Reading(
+            name, self._by_date(dates, numbers, notes), notes, bool(self.layout.date_columns)
+        )
 
     def _by_date(
         self, dates: Sequence[datetime.date], numbers: Sequence[float], notes: list[str]
@@ -89,21 +99,31 @@ def about(place: object) -> Iterator[None]:
 
 
 class DataFile:
-    """The tables in a file, or in `content` if that is given. `path` names it in messages."""
+    """The tables in a file, or in `content` if that is given. `path` names it in messages.
 
-    def __init__(self, path: Path, options: ReadOptions, content: bytes | None = None) -> None:
+    `undated` also accepts a single table without dates.
+    """
+
+    def __init__(
+        self,
+        path: Path,
+        options: ReadOptions,
+        content: bytes | Sheet | None = None,
+        undated: bool = False,
+    ) -> None:
         self.path = path
         self.tables: list[Table] = []
         self._faults: list[DataError] = []
         with about(path):
-            sheets = read_sheets(
-                read_content(path) if content is None else content, options.encoding
+            content = read_content(path) if content is None else content
+            sheets = (
+                [content] if isinstance(content, Sheet) else read_sheets(content, options.encoding)
             )
             self._several = len(sheets) > 1
             for sheet in _chosen(sheets, options.sheet):
                 try:
                     with about(self._place(sheet)):
-                        self.tables.append(Table(sheet, options))
+                        self.tables.append(Table(sheet, options, undated and not self._several))
                 except DataError as fault:
                     self._faults.append(fault)
             # A sheet with a faulty table says more than a cover page.
@@ -115,6 +135,9 @@ class DataFile:
     def names(self) -> list[str]:
         """Of the columns that hold numbers."""
         return [one.name for table in self.tables for one in table.columns if one.numeric]
+
+    def has(self, name: str) -> bool:
+        return any(_has(table, name) for table in self.tables)
 
     def read(self, name: str | None = None) -> Reading:
         with about(self.path):

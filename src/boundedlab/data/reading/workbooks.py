@@ -24,7 +24,7 @@ def read_xlsx(content: bytes) -> list[Sheet]:
     ):
         for sheet in book.worksheets:
             # Some programs state a size that leaves rows out.
-            sheet.reset_dimensions()  # type: ignore[attr-defined]
+            sheet.reset_dimensions()
             rows = (
                 Row(line, [_cell(cell.value, cell.number_format) for cell in cells])
                 for line, cells in enumerate(sheet.iter_rows(), start=1)

@@ -1,0 +1,138 @@
+"""An estimate on a user's data, as a table to read and as JSON."""
+
+import json
+import math
+import textwrap
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import pandas as pd
+
+from boundedlab.estimators.fit import Fit
+
+_WIDTH = 96
+
+
+@dataclass(frozen=True)
+class Sample:
+    table: pd.DataFrame
+    """The series as the estimator saw them."""
+    columns: dict[str, str]
+    """For each role, the user's column."""
+    preparation: str
+    warnings: list[str] = field(default_factory=list)
+
+    def to_dict(self) -> dict[str, Any]:
+        start, end = (str(label).removesuffix(" 00:00:00") for label in self.table.index[[0, -1]])
+        span = {"start": start, "end": end, "observations": len(self.table)}
+        return span | {"columns": self.columns, "preparation": self.preparation}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Outcome:
+    """What a study's `estimate` returns."""
+
+    sample: Sample
+    fit: Fit
+    description: str
+    """The estimator and the kind of standard error, in a sentence or two."""
+    objective_name: str = "log likelihood"
+    standard_errors: Mapping[str, float]
+    fixed: Mapping[str, float]
+    bounds: Mapping[str, tuple[float, float]]
+    statistics: Mapping[str, Any] = field(default_factory=dict)
+    notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+    draws: pd.DataFrame | None = None
+
+
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class Estimate:
+    """The result of `boundedlab.estimate`. Print it for a table."""
+
+    model: str
+    method: str
+    parameters: dict[str, float]
+    """The estimated ones; the others are in `fixed`."""
+    standard_errors: dict[str, float]
+    """NaN where there is none, and then `warnings` says why."""
+    fixed: dict[str, float]
+    on_bound: list[str]
+    objective: float
+    objective_name: str
+    converged: bool
+    sample: dict[str, Any]
+    """start, end, observations, columns and preparation."""
+    statistics: dict[str, Any]
+    seed: int
+    description: str
+    notes: list[str]
+    warnings: list[str]
+    title: str
+    meanings: Mapping[str, str]
+    data: pd.DataFrame
+    """The series as the estimator saw them."""
+    draws: pd.DataFrame | None
+    """Weighted draws from a posterior, or the runs of a simulated estimator."""
+
+    def to_frame(self) -> pd.DataFrame:
+        columns = {"estimate": self.parameters, "standard_error": self.standard_errors}
+        return pd.DataFrame(columns).rename_axis("parameter")
+
+    def to_dict(self) -> dict[str, Any]:
+        """Plain JSON values, with None for NaN."""
+        unlisted = ("title", "meanings", "data", "draws")
+        return _plain({key: value for key, value in vars(self).items() if key not in unlisted})
+
+    def to_json(self) -> str:
+        return json.dumps(self.to_dict(), indent=2, allow_nan=False)
+
+    def __repr__(self) -> str:
+        sample = self.sample
+        columns = ", ".join(f"{role} = {name!r}" for role, name in sample["columns"].items())
+        head = {
+            "Method": f"{self.method}. {self.description}",
+            "Columns": columns,
+            "Data": sample["preparation"],
+            "Sample": "{start} to {end}, {observations} observations".format(**sample),
+        }
+        state = "converged" if self.converged else "NOT CONVERGED"
+        foot = [
+            f"{self.objective_name[0].upper()}{self.objective_name[1:]} {self.objective:.3f}; "
+            f"{state}; seed {self.seed}.",
+            *(_paragraph("Note", note) for note in self.notes),
+            *(_paragraph("Warning", warning) for warning in self.warnings),
+        ]
+        head_lines = [self.title, *(_paragraph(label, text) for label, text in head.items())]
+        return "\n\n".join("\n".join(lines) for lines in (head_lines, self._rows(), foot))
+
+    def _rows(self) -> list[str]:
+        rows = [("Parameter", "Estimate", "Std. error", "")]
+        for name, value in (self.parameters | self.fixed).items():
+            error = "fixed" if name in self.fixed else _number(self.standard_errors[name])
+            error = "on bound" if name in self.on_bound else error
+            rows.append((name, _number(value), error, self.meanings.get(name, "")))
+        width = max(len(name) for name, *_ in rows)
+        return [f"{a:<{width}} {b:>11} {c:>11}  {d}".rstrip() for a, b, c, d in rows]
+
+
+def _number(value: float) -> str:
+    if not math.isfinite(value):
+        return "none"
+    return f"{value:.4f}" if value == 0 or 5e-4 <= abs(value) < 1e5 else f"{value:.1e}"
+
+
+def _paragraph(label: str, text: str) -> str:
+    return textwrap.fill(
+        text, _WIDTH, initial_indent=f"{label + ':':<9}", subsequent_indent=" " * 9
+    )
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, Mapping):
+        return {key: _plain(inner) for key, inner in value.items()}
+    if isinstance(value, list | tuple):
+        return [_plain(inner) for inner in value]
+    value = value.item() if hasattr(value, "item") else value
+    return None if isinstance(value, float) and not math.isfinite(value) else value

@@ -1,0 +1,255 @@
+"""The Brock-Hommes model on a user's price history."""
+
+import contextlib
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Literal, cast
+
+import numpy as np
+import pandas as pd
+from pydantic import Field, PositiveFloat, PositiveInt
+
+from boundedlab.core.tabulated_density import DensityTable, tabulate
+from boundedlab.data.deviations import Frequency, closing_prices, price_deviations
+from boundedlab.errors import DataError, ModelError
+from boundedlab.estimators.additive_noise import STANDARD_NORMAL
+from boundedlab.estimators.fit import Fit
+from boundedlab.own_data import options as common
+from boundedlab.own_data.models import Say
+from boundedlab.own_data.result import Outcome, Sample
+from boundedlab.own_data.user_data import UserData
+from boundedlab.pipeline.config import load_study
+from boundedlab.seeds import stream
+from boundedlab.studies.brock_hommes.estimation import FEWEST_OBSERVATIONS, Problem, space_of
+from boundedlab.studies.brock_hommes.likelihood import NOISE
+from boundedlab.studies.brock_hommes.noise import draw_noise
+from boundedlab.studies.brock_hommes.settings import Model, Settings, Specification
+
+STUDY = "brock_hommes"
+TITLE = "The Brock-Hommes model of asset prices (Kukacka and Barunik 2016)"
+EXPECTS = (
+    "Give a history of prices, not of returns or logs, as a finance site exports it. The close is "
+    "used unless another column is named.\n\n"
+    "The model explains the price less its moving average, which stands for the fundamental "
+    "value. These deviations are divided by their SD, so beta, the biases and the noise intensity "
+    "do not depend on the currency."
+)
+MEANINGS = {
+    "beta": "intensity of choice",
+    "fraction": "share of fundamentalists",
+    "g2": "trend of the second type; above 0 follows it",
+    "b2": "bias of the second type",
+    "g3": "trend of the third type",
+    "b3": "bias of the third type",
+    NOISE: "SD of the noise over that of the deviations",
+}
+# The paper's window and gross rate for each frequency.
+_USUAL = {"daily": (61, 1.0001), "weekly": (13, 1.0005), "monthly": (13, 1.002)}
+_LONGEST_STEP = {"daily": 4, "weekly": 10, "monthly": 45}
+_SPECIFICATIONS = {
+    "two_types": "switching_61",
+    "fraction": "fraction_61",
+    "three_types": "three_types_61",
+}
+
+
+class Options(common.Options):
+    method: Literal["simulated", "exact"] = "simulated"
+    """The paper's simulated likelihood, or the exact one that it approximates."""
+    column: str | None = None
+    """The column of prices; by default the close, or the only one."""
+    window: int | None = Field(None, ge=2)
+    """Prices in the moving average; by default 61, or 13 for weekly and monthly prices."""
+    trailing: bool = False
+    """Average past prices only. The paper's centred average also uses later ones."""
+    frequency: Frequency | None = None
+    """Use each week's or month's last price; by default the file's own frequency."""
+    gross_rate: PositiveFloat | None = None
+    """The risk-free return per period; by default 1.0001 a day."""
+    variant: Literal["two_types", "three_types", "fraction"] = "two_types"
+    """Fundamentalists and trend followers; also contrarians; or two types in fixed shares."""
+    runs: PositiveInt = 100
+    """Sets of draws for the simulated likelihood. The estimate is the median over them."""
+    draws: int = Field(500, ge=10, le=100_000)
+    """For the simulated density, in each run."""
+    starts: PositiveInt = 8
+    """Random starting points in each run."""
+
+
+def estimate(data: UserData, options: Options, say: Say) -> Outcome:
+    prices = _checked(data.series(options.column))
+    if not (data.in_memory or isinstance(prices.index, pd.DatetimeIndex)):
+        raise DataError("The file has no dates, so the order of its prices is unknown. Add them.")
+    frequency = _frequency(prices, options.frequency)
+    window, gross_rate = _USUAL[frequency]
+    found = _sample(prices, frequency, options.window or window, options)
+    settings = cast(Settings, load_study(STUDY, "paper").settings)
+    specifications = settings.estimates.specifications | settings.checks.specifications
+    usual = specifications[_SPECIFICATIONS[options.variant]].model
+    beliefs = [f"{letter}{h}" for h in range(2, usual.types + 1) for letter in "gb"]
+    free, fixed = options.parameters(
+        usual.starts,
+        {name: 0.0 for name in beliefs if name not in usual.starts},
+        {NOISE: (1e-9, math.inf), "fraction": (0.0, 1.0)},
+    )
+    bounded = tuple(name for name in free if name in (*usual.bounded, *options.bounds))
+    model = Model(types=usual.types, starts=usual.starts | free, bounded=bounded)
+    # The window has done its work, and a specification's own is not read again.
+    spec = Specification(model=model, window=window, gross_rate=options.gross_rate or gross_rate)
+    problem = Problem(spec, found.table["deviation"].to_numpy())
+    outcome = Outcome(
+        sample=found,
+        fit=Fit.failed(free, "not fitted"),
+        description="",
+        standard_errors={},
+        fixed=fixed,
+        bounds={name: free[name] for name in bounded},
+        statistics={"deviation_sd": problem.scale, "gross_rate": spec.gross_rate},
+        notes=[] if options.trailing else [
+            "A centred average uses later prices, so the fit says nothing about forecasting. "
+            "The option 'trailing' avoids that."
+        ],
+    )  # fmt: skip
+    return (_exact if options.method == "exact" else _simulated)(outcome, problem, options, say)
+
+
+def _exact(outcome: Outcome, problem: Problem, options: Options, say: Say) -> Outcome:
+    generator = stream(options.seed, STUDY, "exact")
+    fit, errors = _fit(problem, STANDARD_NORMAL, outcome, generator, options.starts)
+    description = "Exact Gaussian maximum likelihood. Sandwich standard errors."
+    return replace(outcome, fit=fit, standard_errors=errors, description=description)
+
+
+def _simulated(outcome: Outcome, problem: Problem, options: Options, say: Say) -> Outcome:
+    fits, errors = [], []
+    for run in range(options.runs):
+        say(f"run {run + 1} of {options.runs}")
+        generator = stream(options.seed, STUDY, run)
+        noise = tabulate(draw_noise(generator, "normal", options.draws))
+        fit, error = _fit(problem, noise, outcome, generator, options.starts)
+        fits.append(fit)
+        errors.append(error)
+    runs, names = pd.DataFrame([fit.row() for fit in fits]), list(fits[0].parameters)
+    stalled = options.runs - int(runs["converged"].sum())
+    problems = f"{stalled} of {options.runs} runs failed or stopped short of a maximum"
+    # Where most runs have no standard error, the rest say nothing about the estimate.
+    every = pd.DataFrame(errors)
+    usual_errors = every.median().where(every.notna().mean() >= 0.5)
+    return replace(
+        outcome,
+        fit=Fit(
+            {name: runs[name].median() for name in names},
+            runs["objective"].median(),
+            2 * stalled < options.runs,
+            int(runs["evaluations"].sum()),
+            problems,
+        ),
+        description=f"Maximum likelihood with a kernel density of {options.draws} draws. Estimates "
+        f"and sandwich standard errors are medians over {options.runs} sets of draws.",
+        standard_errors={name: usual_errors[name] for name in names},
+        statistics={
+            **outcome.statistics,
+            "runs": options.runs,
+            "unconverged_runs": stalled,
+            "sd_over_runs": runs[names].std().to_dict(),
+        },
+        notes=[*outcome.notes, *([f"{problems}."] if stalled else [])],
+        draws=runs,
+    )
+
+
+def _fit(
+    problem: Problem,
+    noise: DensityTable,
+    outcome: Outcome,
+    generator: np.random.Generator,
+    starts: int,
+) -> tuple[Fit, dict[str, float]]:
+    likelihood = problem.likelihood.holding(outcome.fixed)
+    space = space_of(problem.spec.model, without=tuple(outcome.fixed))
+    fit = likelihood.maximise(noise, space, space.draw(generator, starts))
+    errors = dict.fromkeys(fit.parameters, math.nan)
+    inner = {
+        name: value
+        for name, value in fit.parameters.items()
+        if value not in outcome.bounds.get(name, ())
+    }
+    if inner and math.isfinite(fit.objective):
+        # A flat likelihood leaves them NaN, which the result warns of.
+        with contextlib.suppress(ModelError):
+            errors |= likelihood.holding(fit.parameters).standard_errors(noise, inner)
+    return replace(fit, objective=problem.in_own_units(fit.objective)), errors
+
+
+def _checked(prices: pd.Series) -> pd.Series:
+    prices = prices.dropna()
+    if (unusable := prices[prices <= 0]).size:
+        where = str(unusable.index[0]).removesuffix(" 00:00:00")
+        advice = "If that marks a missing price, pass it with --missing ('missing' in Python)."
+        if len(unusable) > len(prices) / 5:
+            advice = "The model needs prices; does the file hold returns?"
+        raise DataError(
+            f"{prices.name} is {unusable.iloc[0]:g} at {where}, but a price must be positive. "
+            f"{advice}"
+        )
+    return prices
+
+
+def _frequency(prices: pd.Series, wanted: Frequency | None) -> Frequency:
+    if not isinstance(prices.index, pd.DatetimeIndex):
+        return wanted or "daily"
+    step = np.median(np.diff(prices.index) / np.timedelta64(1, "D")) if len(prices) > 1 else 1
+    possible = [cast(Frequency, name) for name, days in _LONGEST_STEP.items() if step <= days]
+    if not possible or (wanted and wanted not in possible):
+        raise DataError(
+            f"{prices.name} has a price about every {step:.0f} days, but "
+            f"{wanted or 'daily, weekly or monthly'} prices are needed."
+        )
+    return wanted or possible[0]
+
+
+def _sample(prices: pd.Series, frequency: Frequency, window: int, options: Options) -> Sample:
+    dated = isinstance(prices.index, pd.DatetimeIndex)
+    if not dated and (options.start or options.end):
+        raise DataError("The prices have no dates, so 'start' and 'end' cannot apply.")
+    if dated:
+        prices = closing_prices(prices, frequency)
+    # As in the paper, the average also draws on prices outside the sample.
+    table = price_deviations(prices, window, centred=not options.trailing)
+    table = table.loc[options.first_day : options.last_day]
+    if len(table) < FEWEST_OBSERVATIONS:
+        span = " to ".join(str(one).removesuffix(" 00:00:00") for one in prices.index[[0, -1]])
+        raise DataError(
+            f"The sample has {len(table)} deviations from the moving average, and needs "
+            f"{FEWEST_OBSERVATIONS}. {prices.name} has {len(prices)} prices from {span}, of which "
+            f"the average takes {window - 1}. Use a longer history or a shorter window."
+        )
+    if table["deviation"].std() <= 1e-9 * table["price"].max():
+        raise DataError(f"{prices.name} does not deviate from its moving average.")
+    kind = "trailing" if options.trailing else "centred"
+    preparation = (
+        f"{frequency.capitalize()} prices less their {kind} average of {window}, divided by the SD "
+        f"of these deviations ({table['deviation'].std():.4g})."
+    )
+    return Sample(table, {"price": str(prices.name)}, preparation, list(_doubts(table["price"])))
+
+
+def _doubts(prices: pd.Series) -> Iterator[str]:
+    changes = pd.Series(np.log(prices)).diff().dropna()
+    if changes.abs().max() > max(math.log(1.8), 8 * changes.abs().median()):
+        where = str(changes.abs().idxmax()).removesuffix(" 00:00:00")
+        yield (
+            f"The price changes by a factor of {math.exp(changes.abs().max()):.3g} at {where}. "
+            "If that is a split, use the adjusted close."
+        )
+    # Differences of a series without memory have an autocorrelation of -0.5.
+    if changes.iloc[1:].std() > 0 and changes.iloc[:-1].std() > 0 and changes.autocorr() < -0.4:
+        yield "The series hardly persists from one period to the next. Does it hold gross returns?"
+    if isinstance(prices.index, pd.DatetimeIndex):
+        steps = np.diff(prices.index) / np.timedelta64(1, "D")
+        if steps.max() > max(20, 2.5 * np.median(steps)):
+            yield (
+                f"No price is given for {steps.max():.0f} days after "
+                f"{prices.index[steps.argmax()]:%Y-%m-%d}. The rows are taken as consecutive."
+            )
