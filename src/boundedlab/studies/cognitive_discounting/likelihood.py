@@ -128,7 +128,10 @@ def fit_with_rival(
     fits = climb(data, bounds, held, starts, generator, guesses)
     others = {name: ends for name, ends in bounds.items() if name != "m_bar"}
     rational_values = {**held, "m_bar": 1.0}
-    peak = [fit.parameters for fit in fits[:1] if math.isfinite(fit.objective)]
+    peak = [{**held, **fit.parameters} for fit in fits[:1] if math.isfinite(fit.objective)]
+    for point in peak:
+        # Rational agents need a more active rule, or this start would have no likelihood.
+        point["phi_pi"] += max(EDGE - determinacy_margin(point | {"m_bar": 1.0}), 0)
     rational = climb(data, others, rational_values, (starts + 1) // 2, generator, peak)[0]
     if rational.objective > fits[0].objective + 1e-6:
         fits += climb(data, bounds, held, 0, generator, [rational_values | rational.parameters])

@@ -110,7 +110,7 @@ def _estimates(axes: Axes, rows: pd.DataFrame, method: str) -> None:
     bars = []
     for position, row in enumerate(rows.to_dict("records")):
         if method == "system":
-            reach = Z_95 * row["m_bar_se"]
+            reach = np.nan if row["on_edge"] else Z_95 * row["m_bar_se"]
             ends = np.clip([row["m_bar"] - reach, row["m_bar"] + reach], 0, 1)
         else:
             # Half a step more on each side, so that a piece of one point shows.
