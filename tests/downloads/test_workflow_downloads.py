@@ -96,3 +96,16 @@ def test_one_source_fails_then_comes_by_hand_and_a_rerun_needs_no_network(
 
     files = [file.read_bytes() for file in tmp_path.rglob("*") if file.is_file()]
     assert key.encode() not in b"".join([output.encode(), *files])
+
+
+@pytest.mark.workflow
+def test_a_study_goes_on_without_an_optional_series(workflow, tmp_path, server, config):
+    study = "cognitive_discounting"
+    lean = {"gap": ["cbo"], "prices": ["deflator"]}
+    config |= {"studies": study, study: {"chart": {"choices": lean}}}
+    task = sample_task(config, study)
+    server.faults["laubach_williams"] = [send(PAGE)]
+    output = workflow(tmp_path, config, str(task.output(1)), "--cores", "1")
+    assert "Laubach_Williams_current_estimates.xlsx could not be downloaded" in output
+    columns = Results(task.outputs).table("ingredients").columns
+    assert ("cbo" in columns, "laubach_williams" in columns) == (True, False)

@@ -101,10 +101,7 @@ def plan_study(name: str, config: StudyConfig, options: Options) -> StudyPlan:
         if needs:
             plan.missing[task.name] = _unique(needs)
             continue
-        same_sources = all(
-            key in shipped and _identity(one) == _identity(Located(Source(**shipped[key]), one.path))
-            for key, one in series.items()
-        )
+        same_sources = all(_is_shipped(one, shipped.get(key)) for key, one in series.items())
         departs = as_published.get(task.name) != _meaning(task) or not same_sources
         plan.tasks[task.name] = _plan_task(task, plan, series, options.seed, departs)
     return plan
@@ -114,10 +111,12 @@ def _meaning(task: Task) -> object:
     return task.settings, task.series, task.optional_series, task.after
 
 
-def _identity(located: Located) -> object:
-    source = located.source
-    asked_for = source.download.identity if source.download and _is_download(located.path) else None
-    return source.file, source.column, source.sheet, asked_for
+def _is_shipped(located: Located, shipped: dict[str, Any] | None) -> bool:
+    def identity(source: Source) -> object:
+        asked_for = _is_download(located.path) and source.download and source.download.identity
+        return source.file, source.column, source.sheet, asked_for
+
+    return shipped is not None and identity(located.source) == identity(Source(**shipped))
 
 
 def _find_series(task: Task, options: Options) -> tuple[dict[str, Located], list[str]]:

@@ -31,6 +31,8 @@ class Sheet:
     separator: str | None = None
     """What separated the cells, if they were text."""
     notes: list[str] = field(default_factory=list)
+    anonymous: bool = False
+    """Whether it is one series whose name is not given, as in a reply of FRED."""
 
 
 def filled_rows(rows: Iterable[Row]) -> list[Row]:

@@ -38,7 +38,8 @@ def parse_dates(
     triples = _triples(written, order)
     if any(year < 100 for year, _, _ in triples):
         triples = _with_century(triples, options.century)
-        notes.append(f"Two-digit years are read as {min(triples)[0]} to {max(triples)[0]}.")
+        years = dict.fromkeys([str(min(triples)[0]), str(max(triples)[0])])
+        notes.append(f"Two-digit years are read as {' to '.join(years)}.")
 
     dates = []
     for (line, cell), triple in zip(cells, triples, strict=True):

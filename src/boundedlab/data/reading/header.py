@@ -1,5 +1,6 @@
 """The names of a table's columns, from one header row or several, and the choice among them."""
 
+import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -58,9 +59,18 @@ def find_columns(layout: Layout, separator: str | None) -> list[Column]:
         label = as_text(names.at(position))
         over = [group[position] for group in groups if group[position]]
         under = [as_text(row.at(position)) for row in rows[at + 1 :] if row.at(position) != ""]
+        if words.fold(label) == "value" and (series := _series_id(layout.above)):
+            label, under = series, [label]
         name = " ".join([*over, label, *under[:1]]).strip() if counts[label] > 1 else label
         columns.append(Column(position, name, label, (*over, *under), position in numeric))
     return columns
+
+
+def _series_id(preamble: Sequence[Row]) -> str | None:
+    """FRED's text files name the series above the table, and its column only VALUE."""
+    lines = (" ".join(map(as_text, row.cells[:4])) for row in preamble)
+    found = (re.match(r"Series ID:? +(\w+)", line, re.IGNORECASE) for line in lines)
+    return next((match[1] for match in found if match), None)
 
 
 def _kinds_of_cells(layout: Layout) -> tuple[set[int], set[int]]:

@@ -88,7 +88,7 @@ def _from_records(records: Sequence[Mapping[str, Any]], about: Mapping[str, Any]
         if units == "lin"
         else [f"The values are not levels: their units are {quoted(str(units))}."]
     )
-    return Sheet(filled_rows(rows), notes=notes)
+    return Sheet(filled_rows(rows), notes=notes, anonymous=bool(about) and "value" in keys)
 
 
 def _cell(value: object) -> Cell:

@@ -156,8 +156,11 @@ class DataFile:
             faults = [fault for fault in self._faults if not isinstance(fault, NoTableError)]
             if faults and (name is None or not _has(tables[0], name)):
                 raise DataError(f"{faults[0]} Another sheet can be chosen with {option('sheet')}.")
+            unnamed = name is not None and tables[0].sheet.anonymous and not self.has(name)
             with about(self._place(tables[0].sheet)):
-                reading = tables[0].read(tables[0].find(name))
+                reading = tables[0].read(tables[0].find(None if unnamed else name))
+        if unnamed:
+            reading.notes.append(f"The file does not say whether it holds {quoted(str(name))}.")
         if self._several:
             reading.notes.insert(0, f"The sheet is {quoted(tables[0].sheet.name)}.")
         return reading

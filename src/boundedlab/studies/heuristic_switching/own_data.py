@@ -1,11 +1,12 @@
 """The switching model, or its rational rival, on a user's series."""
 
 import math
+from dataclasses import replace
 from typing import Literal
 
 from pydantic import Field, PositiveInt
 
-from boundedlab.estimators.likelihood import maximise, standard_errors
+from boundedlab.estimators.likelihood import LogLikelihood, maximise, standard_errors
 from boundedlab.own_data import new_keynesian
 from boundedlab.own_data.macro import MacroOptions, Recipe, macro_sample
 from boundedlab.own_data.models import Say
@@ -53,6 +54,8 @@ class Options(MacroOptions):
     """The paper's simulated likelihood, or the exact one that it approximates."""
     rules: Literal["baseline", "A1", "A2", "A3", "rational"] = "baseline"
     """The paper's set of forecasting rules, or its hybrid rational model."""
+    bandwidth: Literal["diagonal", "full"] = "diagonal"
+    """The paper's kernel, or one that follows the correlation of the series."""
     draws: int = Field(2000, ge=10, le=100_000)
     """For the simulated density of each quarter."""
     starts: PositiveInt = 20
@@ -71,26 +74,14 @@ def estimate(data: UserData, options: Options, say: Say) -> Outcome:
     exact = Estimator(method="exact", floor=0, starts=options.starts)
     values = {"model": options.rules, "values": fixed, "bounds": bounds, "estimator": exact}
     spec, generator = validate(Specification, values), stream(options.seed, "heuristic_switching")
-    box, warnings = estimation.box_of(spec), []
 
     say(f"exact likelihood from {options.starts} starts")
     likelihood = estimation.log_likelihood(spec, series, options.draws, generator)
     fit = estimation.fit_likelihood(spec, likelihood, generator)
-    if options.method == "simulated" and math.isfinite(fit.objective):
-        # From a random start, most quarters lie on the paper's floor and give no direction.
-        say("simulated likelihood")
-        spec = spec.model_copy(update={"estimator": Estimator()})
-        likelihood = estimation.log_likelihood(spec, series, options.draws, generator)
-        fit = maximise(likelihood, box, [fit.parameters])
-        if floored := (likelihood(fit.parameters)[0] <= math.log(spec.estimator.floor)).sum():
-            warnings.append(
-                f"The paper's floor on the density hides outliers, in {floored} of the quarters. "
-                "The method 'exact' counts them all."
-            )
-    errors = {}
+    box, errors = estimation.box_of(spec), {}
     if math.isfinite(fit.objective):
-        errors = standard_errors(likelihood, box, fit.parameters, spec.estimator.hac_lags)
-    return Outcome(
+        errors = standard_errors(likelihood, box, fit.parameters, exact.hac_lags)
+    outcome = Outcome(
         sample=found,
         fit=fit,
         description=_DESCRIPTIONS[options.method].format(**dict(options))
@@ -98,5 +89,37 @@ def estimate(data: UserData, options: Options, say: Say) -> Outcome:
         standard_errors=errors,
         fixed=fixed,
         bounds=bounds,
-        warnings=warnings,
     )
+    if options.method == "exact" or math.isnan(fit.objective):
+        return outcome
+    say("simulated likelihood")
+    spec = spec.model_copy(update={"estimator": Estimator(bandwidth=options.bandwidth)})
+    return _simulated(
+        outcome, spec, estimation.log_likelihood(spec, series, options.draws, generator)
+    )
+
+
+def _simulated(exact: Outcome, spec: Specification, likelihood: LogLikelihood) -> Outcome:
+    """Start from the exact peak: far from it most quarters lie on the paper's flat floor."""
+    box, peak, warnings = estimation.box_of(spec), exact.fit.parameters, []
+    fit = maximise(likelihood, box, [peak])
+    if math.isnan(fit.objective):
+        return replace(exact, fit=fit)
+    if floored := (likelihood(fit.parameters)[0] <= math.log(spec.estimator.floor)).sum():
+        warnings.append(
+            f"The paper's floor on the density hides outliers, in {floored} of the quarters. "
+            "The method 'exact' counts them all."
+        )
+    apart = [
+        f"{name} ({peak[name]:.3f})"
+        for name, value in fit.parameters.items()
+        if abs(value - peak[name]) > 3 * exact.standard_errors[name]
+    ]
+    if apart:
+        warnings.append(
+            f"The exact likelihood peaks over three standard errors away for {', '.join(apart)}. "
+            "The kernel adds variance of its own, which can take the place of a shock. Prefer "
+            "the method 'exact'."
+        )
+    errors = standard_errors(likelihood, box, fit.parameters, spec.estimator.hac_lags)
+    return replace(exact, fit=fit, standard_errors=errors, warnings=warnings)
