@@ -75,7 +75,7 @@ def _experiments(settings: Settings) -> list[Task]:
         Task(
             name,
             function,
-            section(**{key: offered[key] for key in section.model_fields}),
+            section.model_validate({key: offered[key] for key in section.model_fields}),
             after=("sample", "posteriors"),
             threads=settings.threads,
         )
@@ -89,6 +89,8 @@ def _checks(settings: Settings) -> list[Task]:
         data = f"sample_{name}" if check.sample else "sample"
         if check.sample:
             found.append(_sample(data, check.sample))
+        if name not in settings.checks_to_run:
+            continue
         grid = check.grid or settings.specification.grid
         changes = {
             "specification": settings.specification.model_copy(update={"grid": grid}),

@@ -4,6 +4,7 @@ from typing import Annotated, Literal, Self, get_args
 
 from pydantic import Field, NonNegativeFloat, PositiveFloat, PositiveInt, model_validator
 
+from boundedlab.errors import suggestion
 from boundedlab.settings import Interval, Quarter, QuarterSpan, Section
 
 ParameterName = Literal[
@@ -188,6 +189,8 @@ class Settings(Section):
     runs: PositiveInt
     """Independent runs of the sampler, for each model and schedule."""
     checks: dict[str, Check]
+    checks_to_run: list[str]
+    """Names from `checks`. Each costs two more estimations."""
     check_particles: ParameterParticles
     published_means: dict[ModelName, dict[ParameterName, float]]
     """Inputs: the figures are drawn at these too. No estimation reads them."""
@@ -198,6 +201,13 @@ class Settings(Section):
     comparison: Comparison
     threads: PositiveInt
     """For one job. A local run uses no more than its cores."""
+
+    @model_validator(mode="after")
+    def _checks_are_defined(self) -> Self:
+        if unknown := [name for name in self.checks_to_run if name not in self.checks]:
+            hint = suggestion(unknown[0], self.checks)
+            raise ValueError(f"checks_to_run holds the unknown '{unknown[0]}'. {hint}")
+        return self
 
     @model_validator(mode="after")
     def _news_falls_in_the_sample(self) -> Self:

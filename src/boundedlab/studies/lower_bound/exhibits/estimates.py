@@ -2,6 +2,7 @@
 
 import re
 
+import numpy as np
 import pandas as pd
 
 from boundedlab.report.exhibit import Content
@@ -89,10 +90,13 @@ def table_1(run: Run) -> Content:
 def _cause(run: Run, model: str) -> str:
     fits = where(run["implications"].table("accuracy"), model=model).set_index("source")
     ours, theirs = fits["log_likelihood"].map(signed)[["posterior", "published"]]
+    stages = where(run["posteriors"].table("stages"), model=model, schedule="fixed")
+    fewest = stages["effective_size"].min()
     return (
         "Suspected: the published draws do not come from the posterior of the model as printed. "
-        f"Its log likelihood is {theirs} at the published means and {ours} at ours. Ten stages "
-        "also leave few distinct particles, so their outcome is largely chance."
+        f"Its log likelihood is {theirs} at the published means and {ours} at ours. On the "
+        f"paper's schedule the effective sample size also falls to {fewest:.0f}, so that the "
+        "outcome is largely chance."
     )
 
 
@@ -119,7 +123,8 @@ def table_2(run: Run) -> Content:
             rows.append([symbol(name), *theirs, *ours])
         fixed, adaptive = (evidence[schedule][model] for schedule in SCHEDULES)
         verdict = run.compare(EVIDENCE, model, fixed.mean(), cause=cause, caveat=coarse)
-        mean, *errors = (Number(x, ".2f") for x in (adaptive.mean(), fixed.sem(), adaptive.sem()))
+        numbers = np.array([adaptive.mean(), fixed.sem(), adaptive.sem()])
+        mean, *errors = (Number(one, ".2f") for one in numbers)
         rows.append([LOG_P_Y, verdict, None, errors[0], mean, None, errors[1]])
     settings = run.settings
     table = Table(
@@ -184,16 +189,17 @@ def extra_checks(run: Run) -> Content:
     draws = where(run["posteriors"].table("draws"), model=MODELS[0], schedule="adaptive")
     baseline = marginal_likelihoods(run, "adaptive").mean()
     rows = [row("As in Table 2", draws, *(baseline[model] for model in NOTIONAL_MODELS))]
-    grids = []
     for name, check in run.settings.checks.items():
         tasks = [f"check_{name}_{model}" for model in NOTIONAL_MODELS]
         if not run.has(tasks[0]):
-            rows.append([f"{check.label} (needs data)", *[None] * 5])
+            reason = "needs data" if name in run.settings.checks_to_run else "not run"
+            rows.append([f"{check.label} ({reason})", *[None] * 5])
             continue
         evidence = [run[task].table("stages")["log_increment"].sum() for task in tasks]
         rows.append(row(check.label, run[tasks[0]].table("draws").assign(run=1), *evidence))
     labelled = [("Table 2", run.settings.specification.grid)]
     labelled += [(check.label, check.grid) for check in run.settings.checks.values() if check.grid]
+    grids = []
     for label, grid in labelled:
         bounds = f"±{grid.output:g}%, ±{grid.rate:g}%, ±{grid.shocks:g} SDs"
         grids.append(f"{label}: {grid.points}, {bounds}.")
@@ -201,6 +207,7 @@ def extra_checks(run: Run) -> Content:
     return Content(
         Table(columns, rows, ["", *[LOG_P_Y] * 3, *["Posterior mean"] * 2]),
         "The two notional-rate models estimated again, each by one run of the adaptive sampler "
-        f"with {run.settings.check_particles} particles. Grids are given as points per state and "
+        f"with {run.settings.check_particles} particles; fewer particles tend to give a lower "
+        "estimate. Grids are given as points per state and "
         f"bounds for output, the rate and the shocks. {' '.join(grids)} {too_coarse(run)}",
     )

@@ -28,7 +28,7 @@ RESPONSES = {"output": "Output", "inflation": "Inflation", "rate": "Nominal rate
 def figure_3(run: Run) -> Content:
     spells = run["implications"].table("spells")
     figure, grid = panels(2, 2, row_height=2)
-    medians = []
+    medians, shares = [], []
     for (above, below), (source, title) in zip(grid.T, SOURCES.items(), strict=True):
         durations = {
             model: where(spells, source=source, model=model)["duration"].dropna()
@@ -46,6 +46,8 @@ def figure_3(run: Run) -> Content:
         above.set(title=title, xlim=(0.95, max(end, 2)))
         below.set_xlabel("Average length of a spell, in quarters")
         medians.append(" and ".join(f"{values.median():.1f}" for values in durations.values()))
+        share = where(spells, source=source).groupby("model")["share"].mean()
+        shares.append(" and ".join(f"{share[model]:.2%}" for model in NOTIONAL_MODELS))
     grid[0, 0].set_ylabel("Cumulative share of paths")
     grid[1, 0].set_ylabel("Per cent of paths, right tail")
     legend_below(figure)
@@ -56,7 +58,8 @@ def figure_3(run: Run) -> Content:
         f"The average length of a spell at the bound in simulated paths of {size.periods:,} "
         f"quarters: {size.paths} paths at each of {size.draws} posterior draws, and as many at "
         f"the published means. The bounded and the rational model's medians are {medians[0]} on "
-        f"the left, and {medians[1]} on the right. Of the {len(shown):,} paths, "
+        f"the left, and {medians[1]} on the right. The bound binds in {shares[0]} of quarters on "
+        f"the left, and in {shares[1]} on the right. Of the {len(shown):,} paths, "
         f"{shown['duration'].isna().sum() - escaped:,} never reach the bound and {escaped:,} "
         "explode; those are not drawn." + posterior_note(run),
     )

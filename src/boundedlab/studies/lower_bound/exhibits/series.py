@@ -1,6 +1,5 @@
 """Figures of filtered series."""
 
-from collections.abc import Sequence
 from typing import Any
 
 import pandas as pd
@@ -35,7 +34,7 @@ LINES: dict[str, dict[str, Any]] = {
 FIRST_YEAR_OF_RATES = 2008
 
 
-def _years(quarters: Sequence[pd.Period] | pd.Index | pd.Series) -> pd.Index:
+def _years(quarters: pd.Index) -> pd.Index:
     periods = pd.PeriodIndex(quarters)
     return periods.year + (periods.quarter - 1) / 4
 

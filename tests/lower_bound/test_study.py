@@ -1,0 +1,131 @@
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from boundedlab.data.reader import read_series
+from boundedlab.errors import ConfigError, DataError
+from boundedlab.models.lower_bound.dynamics import simulate
+from boundedlab.pipeline.config import load_study
+from boundedlab.pipeline.context import Context
+from boundedlab.studies.lower_bound import estimation, plan
+from boundedlab.studies.lower_bound.implications import mean_spells, news_response
+from boundedlab.studies.lower_bound.sample import build
+
+SETTINGS = load_study("lower_bound").settings
+TRUTH = SETTINGS.published_means["bounded_notional"] | {
+    "a_bar": 0.15, "rho_r": 0.8, "rho_a": 0.4, "rho_b": 0.8, "sigma_b": 2.0, "sigma_r": 0.3,
+}  # fmt: skip
+
+
+def task_settings(name, overlay=None, scale="quick"):
+    tasks = plan.tasks(load_study("lower_bound", scale, overlay).settings)
+    return next(task.settings for task in tasks if task.name == name)
+
+
+def test_the_sampler_recovers_the_parameters_of_simulated_data():
+    generator, spec = np.random.default_rng(1), SETTINGS.specification
+    solution = estimation.solve_model(spec, "bounded_notional", TRUTH)
+    signals = simulate(solution, generator.standard_normal((120, 3, 1)))[1][..., 0]
+    assert (signals[:, 2] < 0).sum() >= 5
+    signals[:, 2] = signals[:, 2].clip(min=0)
+    data = generator.normal(signals, estimation.error_sd(spec, signals))
+    # Priors that all but fix the other parameters let a few particles do.
+    free = {"rho_r": 0.06, "rho_b": 0.08, "sigma_b": 0.7, "sigma_r": 0.06}
+    known = {
+        name: {"mean": value, "sd": 0.001} for name, value in TRUTH.items() if name not in free
+    }
+    overlay = {"priors": known, "particles": 150, "adaptive": {"mutations": 2}}
+    found = estimation.sample_posterior(
+        task_settings("bounded_notional_adaptive_1", overlay), data, 1
+    )
+    means = dict(zip(TRUTH, found.weights @ found.points, strict=True))
+    for name, tolerance in free.items():
+        assert abs(SETTINGS.priors[name].mean - TRUTH[name]) > tolerance
+        assert means[name] == pytest.approx(TRUTH[name], abs=tolerance)
+
+
+def test_the_papers_filter_is_one_setting_and_no_departure():
+    chosen = task_settings("rational_nominal_fixed_1", {"filter": "tempered"}, "paper")
+    assert (chosen.filter.method, chosen.filter.particles) == ("tempered", 10_000)
+    assert (chosen.particles, chosen.schedule.stages) == (1200, 10)
+    config = load_study("lower_bound", "paper", {"filter": "tempered"})
+    assert config.settings == config.as_published
+
+
+@given(st.lists(st.booleans(), min_size=1, max_size=40))
+def test_mean_spell_agrees_with_counting_runs(path):
+    runs = "".join("x" if one else " " for one in path).split()
+    expected = np.mean([len(run) for run in runs]) if runs else np.nan
+    assert mean_spells(np.array(path)[:, None])[0] == pytest.approx(expected, nan_ok=True)
+
+
+def test_news_of_a_cut_does_less_at_the_bound_and_nothing_if_it_is_zero():
+    solution = estimation.solve_model(SETTINGS.specification, "bounded_notional", TRUTH)
+    high, low, none = (
+        news_response(solution, np.array([0, rate, 0, 0]), np.zeros(3), news, 4)
+        for rate, news in [(0.015, -2.5), (-0.015, -2.5), (0.0, 0.0)]
+    )
+    assert high["output"][0] > low["output"][0] > 0
+    assert not none.to_numpy().any()
+
+
+@pytest.mark.parametrize(
+    ("data", "message"),
+    [(np.full((40, 3), np.nan), "no value missing"), (np.ones((40, 3)), "never changes")],
+)
+def test_unusable_data_are_named(data, message):
+    with pytest.raises(DataError, match=message):
+        estimation.sample_posterior(task_settings("bounded_notional_fixed_1"), data, 1)
+
+
+@pytest.mark.parametrize(
+    ("overlay", "message"),
+    [
+        ({"news": {"dates": ["2025Q1"]}}, "holds 2025Q1"),
+        ({"checks_to_run": ["wid"]}, "mean 'wide'"),
+    ],
+)
+def test_settings_that_do_not_fit_together_are_named(overlay, message):
+    with pytest.raises(ConfigError, match=message):
+        load_study("lower_bound", overlay=overlay)
+
+
+def test_the_sample_is_the_papers(data_folder):
+    names = ["A939RX0Q048SBEA", "GDPDEF", "FEDFUNDS"]
+    series = {name: read_series(data_folder / "fred" / f"{name}.csv", name) for name in names}
+    sample = build(SETTINGS.sample, Context(0, series=series))["sample"]
+    assert (len(sample), (sample["rate"] == 0).sum()) == (148, 28)
+    assert sample.mean().tolist() == pytest.approx([0.476, 0.546, 0.972], abs=5e-4)
+
+
+@pytest.mark.workflow
+def test_the_workflow_builds_every_exhibit_on_stand_ins(workflow, tmp_path):
+    tiny = {
+        "particles": 16,
+        "sample": {"span": {"start": "2000Q1"}},
+        "specification": {"grid": {"points": 3}},
+        "adaptive": {"kept_share": 0.3},
+        "checks_to_run": ["civilian"],
+        "news": {"dates": ["2005Q1", "2015Q4"]},
+        "filtering": {"particles": 100, "draws": 2},
+        "spells": {"draws": 2, "paths": 5},
+        "regions": {"points": [3, 2]},
+        "comparison": {"runs": 3, "ladder_runs": 2},
+    }
+    workflow(tmp_path, {"studies": "lower_bound", "lower_bound": tiny}, "--cores", "1")
+    report = tmp_path / "reports" / "quick-bundled"
+    assert pd.read_csv(report / "exhibits.csv")["status"].tolist() == ["built"] * 14
+    scores = pd.read_csv(report / "scoreboard.csv").set_index(["exhibit", "row", "column"])
+    assert scores["verdict"].tolist() == ["not comparable"] * 66
+
+    results = tmp_path / "results" / "lower_bound"
+    draws = pd.read_parquet(next(results.glob("bounded_notional_fixed_1-*/*/draws.parquet")))
+    shown = scores.loc[("table_2", "m", "bounded_notional"), "reproduced"]
+    assert shown == pytest.approx(draws["weight"] @ draws["m"])
+    assert len(list(results.glob("posteriors-*/*/*.nc"))) == 8
+    bands = pd.read_parquet(next(results.glob("implications-*/*/bands.parquet")))
+    sample = pd.read_parquet(next(results.glob("sample-*/*/sample.parquet")))
+    filtered = bands.query("level == 'median'").groupby("quarter")["notional_rate"].median()
+    assert np.abs(filtered.clip(lower=0) - sample["rate"]).mean() < 0.03
