@@ -155,25 +155,26 @@ def readings(run: Run) -> Content:
 
 def recovery(run: Run) -> Content:
     settings, draws = run.settings, fits(run, "recovery")
-    tables = []
+    initial, tables = settings.estimator.initial, []
     for column in dict.fromkeys(truth.column for truth in settings.recovery.values()):
         spec, point = settings.columns[column], settings.published_points[column]
         cells = {name: one for name, one in settings.recovery.items() if one.column == column}
         rows: Rows = []
         for name in spec.free:
-            row: list[Cell] = [symbol(name), _short(point[name])]
+            row: list[Cell] = [symbol(name), _short(point[name]), _short(initial[name])]
             for cell in cells:
                 estimates = draws[cell][name].dropna()
                 row += [_short(one) for one in estimates.quantile([0.5, 0.05, 0.95])]
                 row.append(Number(share_recovered(estimates, point[name]), ".0%"))
             rows.append(row)
-        columns = [title(spec), "True", *["Median", "5%", "95%", "Close"] * len(cells)]
-        groups = ["", "", *(f"{one.periods} quarters" for one in cells.values() for _ in range(4))]
+        columns = [title(spec), "True", "Start", *["Median", "5%", "95%", "Close"] * len(cells)]
+        groups = [""] * 3 + [f"{one.periods} quarters" for one in cells.values() for _ in range(4)]
         tables.append(Table(columns, rows, groups))
     caption = (
         f"What these moments can recover: estimates on {settings.runs.recovery} samples drawn "
         "from each model at the paper's estimates. Close is the share within a quarter of the "
-        "true value. Errors include those of the search, which is not told the truth. "
+        "true value. Errors include those of the search, whose first starting point is shown: a "
+        "median that stays there marks a parameter that the search does not pin down. "
     )
     return Content(tables, caption + common.outcome(run, "recovery"))
 
