@@ -58,7 +58,8 @@ def likelihood(run: Run) -> Finding:
         f"The baseline gives {estimates['estimate']['m_bar']:.2f}, with a likelihood ratio of "
         f"{ratio:.1f} against 1. Of {found['definitions']} definitions of the data, "
         f"{found['at_one']} put it at its upper bound, {found['at_zero']} at its lower bound and "
-        f"{found['near']} within two SDs of the paper's; {found['excludes_one']} reject 1.",
+        f"{found['near']} within two SDs of the paper's. "
+        f"Rationality is rejected in {found['excludes_one']}.",
     )
 
 

@@ -103,10 +103,7 @@ def _over_samples(run: Run, name: ParameterName, ends: pd.DataFrame) -> list[Cel
         "Suspected: a few uniform draws, from a box that the paper does not state, set its ends."
     )
     if not published["lower"] <= truth <= published["upper"]:
-        cause += (
-            f" Its interval excludes the value that generated its sample, {truth:g}; "
-            f"{(~covers).sum()} of our {len(ends)} intervals do."
-        )
+        cause += " Its interval excludes the value that generated its sample."
     cells: list[Cell] = []
     for side, bound in zip(published, run.settings.simulated.bounds[name], strict=True):
         at_bound = math.isclose(ends[side].median(), bound, abs_tol=1e-4)
