@@ -3,6 +3,7 @@ from pathlib import Path
 import pytest
 from loopback.server import PAGE, send
 
+from boundedlab.downloads.cache import record_path
 from boundedlab.errors import ConfigError
 from boundedlab.fingerprint import import_closure
 from boundedlab.pipeline.config import load_config
@@ -93,6 +94,12 @@ def test_one_source_fails_then_comes_by_hand_and_a_rerun_needs_no_network(
     assert server.requests == []
     assert len(Results(task.outputs).table("sample")) == 260
     assert "Nothing to be done" in workflow(tmp_path, config, target, "download")
+
+    before = by_hand.read_bytes(), record_path(by_hand).read_bytes()
+    output += workflow(tmp_path, config, "download", "--forceall", succeeds=False)
+    assert len(server.asked("CPIAUCSL")) == 1
+    assert (by_hand.read_bytes(), record_path(by_hand).read_bytes()) == before
+    assert "The copy from before is kept." in output
 
     files = [file.read_bytes() for file in tmp_path.rglob("*") if file.is_file()]
     assert key.encode() not in b"".join([output.encode(), *files])

@@ -167,7 +167,7 @@ def test_bounds_and_flat_likelihoods_are_warned_of(prices):
 
 
 def test_too_few_particles_count_as_not_converged(levels):
-    effort = {"particles": 16, "filter_particles": 8, "schedule": "fixed", "threads": 1}
+    effort = {"particles": 16, "filter_particles": 8, "schedule": "fixed", "threads": 2}
     with pytest.warns(EstimateWarning, match="did not converge: only"):
         result = estimate("lower_bound", levels, start=1992, end=1999, **effort)
     assert result.to_dict()["converged"] is False

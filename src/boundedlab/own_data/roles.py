@@ -46,7 +46,10 @@ def assign_roles(
     complete = [form for form in forms if all(found[role] for role in form)]
     examples = " or ".join("--columns " + ",".join(f"{r}=NAME" for r in form) for form in forms)
     if len(complete) != 1:
-        problem = "fit both levels and ready series" if complete else "do not say which is which"
+        lacking = min(([role for role in form if not found[role]] for form in forms), key=len)
+        problem = f"do not say which is {' or '.join(lacking)}"
+        if complete:
+            problem = "fit both levels and ready series"
         raise DataError(
             f"The columns {listed(names)} {problem}. Name three levels or three ready series: "
             f"{examples} ('columns' in Python)."

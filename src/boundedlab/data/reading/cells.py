@@ -38,7 +38,7 @@ class Sheet:
 def filled_rows(rows: Iterable[Row]) -> list[Row]:
     kept, cells = [], 0
     for row in rows:
-        cells += len(row.cells)
+        cells += len(row.cells) or 1
         if cells > MAX_CELLS:
             raise DataError(f"it has more than {MAX_CELLS:,} cells, which is the limit.")
         if any(cell != "" for cell in row.cells):

@@ -1,6 +1,7 @@
 """Where the table is on a sheet: its column of dates, its header and its rows of data."""
 
 import datetime
+import re
 from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -13,6 +14,7 @@ from boundedlab.data.reading.options import option
 from boundedlab.errors import DataError
 
 _SAMPLE_ROWS = 400
+_LETTER = re.compile(r"[^\W\d]")
 IsDate = Callable[[Cell], object]
 
 
@@ -42,7 +44,7 @@ def find_layout(sheet: Sheet, date_column: str | None, notes: list[str]) -> Layo
         raise NoTableError("it is empty.")
     sample = rows[:_SAMPLE_ROWS]
     if date_column is not None:
-        found = _headed(sample, frozenset([words.fold(date_column)]), _is_any_date)
+        found = _headed(sample, frozenset([_word(date_column) or "?"]), _is_any_date)
         if not found:
             raise NoTableError(f"it has no column of dates named {quoted(date_column)}.")
     else:
@@ -75,7 +77,9 @@ def _is_any_date(cell: Cell) -> object:
 
 
 def _word(cell: Cell) -> str:
-    return words.fold(words.without_unit(cell[:80])) if isinstance(cell, str) else ""
+    # Most cells are numbers, and folding them all would take longer than reading them.
+    is_word = isinstance(cell, str) and _LETTER.search(cell[:80])
+    return words.fold(words.without_unit(str(cell)[:80])) if is_word else ""
 
 
 def _has_dates(rows: Sequence[Row], start: int, column: int, is_date: IsDate) -> bool:
@@ -92,11 +96,10 @@ def _headed(rows: Sequence[Row], names: frozenset[str], is_date: IsDate) -> dict
         if found and any(is_date(row.at(column)) for column in found):
             break
         for column, cell in enumerate(row.cells):
+            if _word(cell) not in names or len(row.cells) < 2:
+                continue
             # In a preamble, `Date` is followed by one.
-            named = (_word(cell) in names or words.fold(as_text(cell)[:80]) in names) and not (
-                written_date(row.at(column + 1))
-            )
-            if named and len(row.cells) > 1 and _has_dates(rows, at + 1, column, is_date):
+            if not written_date(row.at(column + 1)) and _has_dates(rows, at + 1, column, is_date):
                 found[column] = at + 1
     return found
 
@@ -198,6 +201,8 @@ def _cut(
         elif at > first or has_digits:
             what = f"{quoted(label)} is not a date" if label else "it has values but no date"
             raise DataError(f"line {row.line}: {what}. Write dates like 2024-01-31 or 2024Q1.")
+        elif at >= start:
+            notes.append(f"Line {row.line} has no date, and is taken as part of the header.")
     body = [rows[at] for at in range(first, last + 1) if at in dated]
     return Layout(list(rows[:first]), body, [(row.line, date(row)) for row in body], columns)
 

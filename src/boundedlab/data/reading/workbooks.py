@@ -15,7 +15,7 @@ from boundedlab.errors import DataError
 def read_xlsx(content: bytes) -> list[Sheet]:
     import openpyxl
 
-    sheets = []
+    sheets, size = [], 0
     with (
         _damage_reported(),
         closing(
@@ -30,7 +30,8 @@ def read_xlsx(content: bytes) -> list[Sheet]:
                 for line, cells in enumerate(sheet.iter_rows(), start=1)
             )
             sheets.append(_sheet(sheet.title, rows))
-            if sum(len(row.cells) for one in sheets for row in one.rows) > MAX_CELLS:
+            size += sum(len(row.cells) for row in sheets[-1].rows)
+            if size > MAX_CELLS:
                 raise DataError(f"it has more than {MAX_CELLS:,} cells, which is the limit.")
     return sheets
 

@@ -1,0 +1,56 @@
+"""The examples in docs/own-data.md, run as they are printed."""
+
+import re
+import shlex
+from pathlib import Path
+
+import pytest
+import yaml
+from arch.data import sp500
+
+from boundedlab.cli import main
+from boundedlab.pipeline.config import load_config
+from boundedlab.pipeline.plan import OTHER_SETTINGS, plan_study
+
+PAGE = (Path(__file__).parents[2] / "docs" / "own-data.md").read_text(encoding="utf-8")
+NUMBER = r"-?\d+\.\d+(?:e-\d+)?"
+
+
+def blocks(language):
+    return re.findall(rf"```{language}\n(.*?)```", PAGE, re.DOTALL)
+
+
+@pytest.fixture(autouse=True)
+def downloaded_prices(tmp_path, monkeypatch):
+    """The S&P 500 as a finance site exports it: newest first, in quotes, with separators."""
+    monkeypatch.chdir(tmp_path)
+    table = sp500.load().loc["2015":, ["Close", "Open", "High", "Low"]].iloc[::-1]
+    table = table.map("{:,.2f}".format).rename(columns={"Close": "Price"})
+    table.to_csv("sp500.csv", date_format="%m/%d/%Y", encoding="utf-8-sig", quoting=1)
+
+
+@pytest.mark.filterwarnings("ignore::boundedlab.EstimateWarning")
+def test_the_examples_print_what_the_page_shows(capsys):
+    names = {}
+    for code in blocks("python"):
+        exec(code, names)
+    assert names["fit"].converged
+    assert names["fit"].sample["end"] == "2007Q4"
+    capsys.readouterr()
+
+    assert len(blocks("console")) == 2
+    for session in blocks("console"):
+        command, shown = session.removeprefix("$ boundedlab ").split("\n", 1)
+        assert main(shlex.split(command)) == 0
+        printed = capsys.readouterr().out
+        assert re.sub(NUMBER, "#", printed).split() == re.sub(NUMBER, "#", shown).split()
+        ours, theirs = ([*map(float, re.findall(NUMBER, text))] for text in (printed, shown))
+        assert ours == pytest.approx(theirs, abs=0.005)
+
+
+def test_the_overlay_adds_an_index_and_moves_a_span():
+    (overlay,) = map(yaml.safe_load, blocks("yaml"))
+    config = load_config(overlay)
+    for study, task in (("brock_hommes", "estimates_mine"), ("heuristic_switching", "us")):
+        plan = plan_study(study, config.studies[study], config.options)
+        assert OTHER_SETTINGS in plan.tasks[task].caveats
