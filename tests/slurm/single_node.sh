@@ -5,7 +5,7 @@
 set -euo pipefail
 
 # In its own network namespace the cluster has loopback and nothing else.
-if [ -z "${ISOLATED:-}" ]; then ISOLATED=1 exec unshare --net --uts "$0" "$@"; fi
+if [ -z "${ISOLATED:-}" ]; then ISOLATED=1 exec unshare --net --uts --mount "$0" "$@"; fi
 ip link set lo up
 # With 127.0.0.1 alone, glibc reports no IPv4 and Slurm cannot open a socket.
 ip address add 127.0.0.2/8 dev lo
@@ -15,9 +15,10 @@ profile=$(cd "$(dirname "$0")/../../workflow/profiles/slurm" && pwd)
 home=$(mktemp -d)
 chmod 755 "$home"
 cd "$home"
-mkdir state spool cluster local
-export SLURM_CONF=$home/slurm.conf
-cat >"$SLURM_CONF" <<CONF
+mkdir etc state spool cluster local
+# The executor clears SLURM_CONF. This mount is seen in the namespace only.
+mount --bind etc /etc/slurm
+cat >etc/slurm.conf <<CONF
 ClusterName=trial
 SlurmctldHost=localhost(127.0.0.1)
 SlurmUser=root
