@@ -1,4 +1,4 @@
-sample: &euro_area
+sample:
   span: {start: 1975Q1, end: 2009Q4}
   output: awm_YER
   prices: awm_HICP
@@ -69,12 +69,11 @@ published_points: # Inputs, from the paper's Table 1
     {alpha: 0.973, kappa: 0.175, sigma_pi: 0.498, chi: 0.451, tau: 0.322, sigma_y: 0.793,
      phi_pi: 1.145, phi_y: 0.674, phi_r: 0.677, sigma_r: 0.256, beta: 2.269, delta: 0.488}
 
-data_choices:
-  unadjusted: {<<: *euro_area, label: Unadjusted HICP, seasonal_adjustment: none}
-  deflator: {<<: *euro_area, label: GDP deflator, prices: awm_YED, seasonal_adjustment: none}
-  early_filter: {<<: *euro_area, label: Filter from 1970Q2, filter_from: 1970Q2}
-  update_15:
-    {<<: *euro_area, label: Update 15, output: awm15_YER, prices: awm15_HICP, rate: awm15_STN}
+data_choices: # Each changes some keys of `sample`
+  unadjusted: {label: Unadjusted HICP, seasonal_adjustment: none}
+  deflator: {label: GDP deflator, prices: awm_YED, seasonal_adjustment: none}
+  early_filter: {label: Filter from 1970Q2, filter_from: 1970Q2}
+  update_15: {label: Update 15, output: awm15_YER, prices: awm15_HICP, rate: awm15_STN}
 
 readings:
   lagged: {<<: *preferred, label: "Forecast of t-2 against t-1"}

@@ -1,6 +1,6 @@
 """The study's settings; their values are in config/studies/animal_spirits.yaml."""
 
-from typing import Annotated, Literal, Self, get_args
+from typing import Annotated, Any, Literal, Self, get_args
 
 from pydantic import (
     Field,
@@ -177,6 +177,18 @@ class Settings(Section):
     runs: Runs
     chunks: PositiveInt
     """Jobs per experiment."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _choices_vary_the_sample(cls, values: Any) -> Any:
+        """A data choice states only what it changes, so it follows the sample to another span."""
+        sample, choices = values.get("sample"), values.get("data_choices")
+        if not (isinstance(sample, dict) and isinstance(choices, dict)):
+            return values
+        whole = {
+            name: sample | one if isinstance(one, dict) else one for name, one in choices.items()
+        }
+        return values | {"data_choices": whole}
 
     @model_validator(mode="after")
     def _names_refer_to_columns(self) -> Self:

@@ -7,8 +7,9 @@ import pandas as pd
 from boundedlab.report.exhibit import Content
 from boundedlab.report.table import Cell, Heading, Number, Table
 from boundedlab.report.text import Text, tex
+from boundedlab.report.wording import greek
 from boundedlab.studies.animal_spirits.exhibits import common
-from boundedlab.studies.animal_spirits.exhibits.common import Run, estimated, fits, symbol, title
+from boundedlab.studies.animal_spirits.exhibits.common import Run, estimated, fits, title
 from boundedlab.studies.animal_spirits.settings import ParameterName
 
 Rows = list[Sequence[Cell] | Heading]
@@ -84,7 +85,7 @@ def us(run: Run) -> Content:
         f"it prints no numbers. Bounded models: means over {settings.runs.us} seeds. "
         r"$p$ is the nominal $\chi^2$ value. "
     )
-    table = Table(["Model", *map(symbol, names), J, P], rows)
+    table = Table(["Model", *map(greek, names), J, P], rows)
     return Content(table, caption + common.outcome(run, "us"))
 
 
@@ -114,7 +115,7 @@ def data_choices(run: Run) -> Content:
         f"Bounded model: means over the same {settings.runs.data_choices} seeds. "
         + (f"Left out for want of data: {', '.join(absent)}. " if absent else "")
     )
-    table = Table(["Data", tex(r"SD of $\pi$"), *map(symbol, names), J], rows)
+    table = Table(["Data", tex(r"SD of $\pi$"), *map(greek, names), J], rows)
     return Content(table, caption + (common.outcome(run, "data_choices") if found else ""))
 
 
@@ -138,7 +139,7 @@ def readings(run: Run) -> Content:
         ]
         for name, spec in settings.readings.items()
     ]
-    columns: list[Text] = ["Reading", tex(r"SD of $\pi$"), J, *map(symbol, names), J]
+    columns: list[Text] = ["Reading", tex(r"SD of $\pi$"), J, *map(greek, names), J]
     groups = ["", *["Published point"] * 2, *["Estimated afresh"] * (len(names) + 1)]
     observed = run["sample"].table("sample")["inflation_gap"].std()
     caption = (
@@ -161,7 +162,7 @@ def recovery(run: Run) -> Content:
         cells = {name: one for name, one in settings.recovery.items() if one.column == column}
         rows: Rows = []
         for name in spec.free:
-            row: list[Cell] = [symbol(name), _short(point[name]), _short(initial[name])]
+            row: list[Cell] = [greek(name), _short(point[name]), _short(initial[name])]
             for cell in cells:
                 estimates = draws[cell][name].dropna()
                 row += [_short(one) for one in estimates.quantile([0.5, 0.05, 0.95])]

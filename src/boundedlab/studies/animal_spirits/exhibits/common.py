@@ -10,7 +10,7 @@ from boundedlab.estimators import moments
 from boundedlab.report import statistics
 from boundedlab.report.exhibit import Evidence
 from boundedlab.report.statistics import Z_95, Statistic
-from boundedlab.report.text import Rich, Text, tex
+from boundedlab.report.text import Text, tex
 from boundedlab.studies.animal_spirits.settings import (
     PARAMETERS,
     ParameterName,
@@ -21,11 +21,6 @@ from boundedlab.studies.animal_spirits.settings import (
 Run = Evidence[Settings]
 
 LEVEL = 0.05
-_SYMBOLS = {"sigma_pi": r"\sigma_\pi", "phi_pi": r"\phi_\pi"}
-
-
-def symbol(parameter: str) -> Rich:
-    return tex("$" + _SYMBOLS.get(parameter, f"\\{parameter}") + "$")
 
 
 def estimated(specs: Iterable[Specification]) -> list[ParameterName]:

@@ -8,8 +8,9 @@ from boundedlab.report.exhibit import Content
 from boundedlab.report.statistics import Statistic
 from boundedlab.report.table import Cell, Heading, Number, Table
 from boundedlab.report.text import Text, tex
+from boundedlab.report.wording import greek
 from boundedlab.studies.animal_spirits.exhibits import common
-from boundedlab.studies.animal_spirits.exhibits.common import Run, symbol
+from boundedlab.studies.animal_spirits.exhibits.common import Run
 from boundedlab.studies.animal_spirits.settings import PARAMETERS, Specification
 
 OTHER_DATA = (
@@ -59,11 +60,11 @@ def table_1(run: Run) -> Content:
 
     shown = {row for row, _ in (*numbers, *run.published())}
     names = [name for name in PARAMETERS if name in shown]
-    points = [line(symbol(name), name) for name in names]
+    points = [line(greek(name), name) for name in names]
     ends: list[Sequence[Cell] | Heading] = []
     for end in ("lower", "upper"):
         ends.append(Heading(f"{end.capitalize()} ends of the 95% intervals"))
-        ends += [line(symbol(name), f"{name} {end}") for name in names]
+        ends += [line(greek(name), f"{name} {end}") for name in names]
     estimator = run.settings.estimator
     caption = tex(
         f"Estimates that match {estimator.moments} covariances, with $J$ and its nominal "

@@ -1,12 +1,11 @@
 """What the study's tables and figures share."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from typing import get_args
 
 import pandas as pd
 
 from boundedlab.report.exhibit import Evidence
-from boundedlab.report.text import Rich, tex
 from boundedlab.studies.heuristic_switching.settings import (
     Cell,
     ParameterName,
@@ -20,12 +19,6 @@ QUANTILES = {"median": 0.5, "2.5%": 0.025, "97.5%": 0.975}
 ORDER = get_args(ParameterName)
 
 
-def symbol(parameter: str) -> Rich:
-    letter, _, index = parameter.partition("_")
-    subscript = {"": "", "pi": r"_\pi"}.get(index, f"_{index}")
-    return tex(f"$\\{letter}{subscript}$")
-
-
 def estimated(specs: Iterable[Specification]) -> list[ParameterName]:
     """The parameters that any of the specifications estimates, in the paper's order."""
     names = {name for spec in specs for name in spec.bounds}
@@ -34,19 +27,6 @@ def estimated(specs: Iterable[Specification]) -> list[ParameterName]:
 
 def fits(run: Run, task: str) -> dict[str, pd.DataFrame]:
     return {str(name): rows for name, rows in run[task].table("fits").groupby("cell", sort=False)}
-
-
-def tally(tables: Sequence[pd.DataFrame]) -> str:
-    """How many fits there were, and how many went wrong."""
-    rows = pd.concat(tables)
-    counts = sorted({len(table) for table in tables})
-    failed = int(rows["objective"].isna().sum())
-    stalled = int((~rows["converged"]).sum()) - failed
-    runs = " or ".join(f"{count:,}" for count in counts)
-    return (
-        f"Runs per experiment: {runs}. Of {len(rows):,} fits, {failed} gave no estimate and "
-        f"{stalled} stopped before converging; the latter are included."
-    )
 
 
 def substitutes(cells: Iterable[Cell]) -> str:

@@ -10,13 +10,12 @@ from boundedlab.report.exhibit import Content
 from boundedlab.report.table import Cell as TableCell
 from boundedlab.report.table import Number, Table
 from boundedlab.report.text import Text, tex
+from boundedlab.report.wording import greek, tally
 from boundedlab.studies.heuristic_switching.estimation import values_of
 from boundedlab.studies.heuristic_switching.exhibits.common import (
     Run,
     estimated,
     fits,
-    symbol,
-    tally,
 )
 from boundedlab.studies.heuristic_switching.settings import Cell
 
@@ -118,4 +117,4 @@ def _medians(
     for name, label in labels.items():
         rows.append([label, *(draws[name][p].median() for p in parameters)])
         rows.append(["", *(Number(draws[name][p].std(), ".3f", "({})") for p in parameters)])
-    return Table(["", *map(symbol, parameters)], rows)
+    return Table(["", *map(greek, parameters)], rows)

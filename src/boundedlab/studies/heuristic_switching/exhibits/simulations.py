@@ -11,6 +11,7 @@ from boundedlab.report.exhibit import Content
 from boundedlab.report.table import Cell as TableCell
 from boundedlab.report.table import Number, Table
 from boundedlab.report.text import Text, tex, to_matplotlib
+from boundedlab.report.wording import greek, tally
 from boundedlab.studies.heuristic_switching.exhibits import causes
 from boundedlab.studies.heuristic_switching.exhibits.common import (
     QUANTILES,
@@ -19,8 +20,6 @@ from boundedlab.studies.heuristic_switching.exhibits.common import (
     fits,
     model_name,
     substitutes,
-    symbol,
-    tally,
 )
 from boundedlab.studies.heuristic_switching.settings import Cell, ParameterName
 
@@ -124,7 +123,7 @@ def _quantile_table(run: Run, task: str, caption: str, cause: Callable[[str, str
     for parameter in estimated(cells.values()):
         truths = [c.values[parameter] if parameter in c.bounds else None for c in cells.values()]
         rows.append(
-            [symbol(parameter), "true", *(t if t is None else Number(t, "g") for t in truths)]
+            [greek(parameter), "true", *(t if t is None else Number(t, "g") for t in truths)]
         )
         for label, level in QUANTILES.items():
             row: list[TableCell] = ["", label]
@@ -184,7 +183,7 @@ def _grid(
         figures.row_title(row[0], to_matplotlib(title(cell)))
         for axes, parameter in zip(row, parameters, strict=False):
             draw(axes, name, parameter)
-            axes.set_xlabel(to_matplotlib(symbol(parameter)), labelpad=1)
+            axes.set_xlabel(to_matplotlib(greek(parameter)), labelpad=1)
         for axes in row[len(parameters) :]:
             axes.remove()
     figures.legend_below(figure)

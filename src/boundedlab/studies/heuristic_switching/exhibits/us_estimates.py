@@ -10,6 +10,7 @@ from boundedlab.report.exhibit import Content
 from boundedlab.report.statistics import Z_95, Statistic
 from boundedlab.report.table import Cell, Heading, Number, Table
 from boundedlab.report.text import Text, tex
+from boundedlab.report.wording import greek, tally
 from boundedlab.studies.heuristic_switching.exhibits import causes
 from boundedlab.studies.heuristic_switching.exhibits.common import (
     QUANTILES,
@@ -17,8 +18,6 @@ from boundedlab.studies.heuristic_switching.exhibits.common import (
     estimated,
     fits,
     model_name,
-    symbol,
-    tally,
 )
 from boundedlab.studies.heuristic_switching.settings import ParameterName, Specification
 
@@ -47,7 +46,7 @@ def table_2(run: Run) -> Content:
     rows: list[list[Cell]] = []
     for parameter in estimated(specs.values()):
         for label in QUANTILES:
-            row: list[Cell] = [symbol(parameter) if label == "median" else "", label]
+            row: list[Cell] = [greek(parameter) if label == "median" else "", label]
             for name, spec in specs.items():
                 key = f"{parameter} {label}"
                 if parameter not in spec.bounds:
@@ -81,7 +80,7 @@ def exact(run: Run) -> Content:
     best = {name: draws[name].iloc[0] for name in specs}
     rows: list[list[Cell]] = []
     for parameter in estimated(specs.values()):
-        row: list[Cell] = [symbol(parameter)]
+        row: list[Cell] = [greek(parameter)]
         for name, spec in specs.items():
             if parameter in spec.bounds:
                 error = best[name].get(f"{parameter}_sandwich_se", math.nan)
@@ -121,7 +120,7 @@ def steps(run: Run) -> Content:
     rows += [row(name, label) for name, label in labels.items()]
     rows += [Heading("Other readings of the paper, simulated with the floor")]
     rows += [row(name, label) for name, label in OTHER_READINGS.items()]
-    columns: list[Text] = ["Likelihood", *map(symbol, parameters), "Floored"]
+    columns: list[Text] = ["Likelihood", *map(greek, parameters), "Floored"]
     start, floor, smooth, both, _, end = (draws[name]["phi_pi"].median() for name in STEPS)
     caption = tex(
         f"The paper's estimator departs from the exact likelihood in three ways. Of the change of "
