@@ -89,8 +89,13 @@ def _latex() -> jinja2.Environment:
         comment_end_string="#>",
         finalize=escape,
     )
-    environment.filters.update(markup=Verbatim, pages=_pages)
+    environment.filters.update(markup=Verbatim, pages=_pages, breakable=_breakable)
     return environment
+
+
+def _breakable(path: str) -> Verbatim:
+    """A file's name, which may break across lines at its separators."""
+    return Verbatim(r"\allowbreak{}".join(map(to_latex, re.split(r"(?<=[/_])", path))))
 
 
 def _pages(table: Table) -> Iterator[Sequence[Sequence[Cell] | Heading]]:

@@ -7,6 +7,7 @@ import pandas as pd
 
 from boundedlab.report.exhibit import Evidence
 from boundedlab.report.text import Rich, tex
+from boundedlab.report.wording import greek
 from boundedlab.studies.cognitive_discounting import sample
 from boundedlab.studies.cognitive_discounting.settings import Definition, Settings
 
@@ -32,11 +33,7 @@ CHOICES = {
 
 
 def symbol(parameter: str) -> Rich:
-    if parameter == "m_bar":
-        return M_BAR
-    letter, _, index = parameter.partition("_")
-    subscript = {"": "", "pi": r"_\pi"}.get(index, f"_{index}")
-    return tex(f"$\\{letter}{subscript}$")
+    return M_BAR if parameter == "m_bar" else greek(parameter)
 
 
 def listed(parameters: Sequence[str]) -> Rich:
