@@ -221,3 +221,10 @@ def test_a_peak_on_the_edge_of_determinacy_is_reached():
         assert fit.objective >= max(function(point)[0].sum() for point in edge)
         on_edge += likelihood.determinacy_margin(truth | fit.parameters) < likelihood.EDGE
     assert on_edge > 0
+
+
+def test_a_short_optional_series_is_left_out_but_a_short_needed_one_is_refused(series, capsys):
+    assert "cpi" not in ingredients(series | {"CPIAUCSL": series["CPIAUCSL"][:"2000"]})
+    assert "CPIAUCSL covers only" in capsys.readouterr().err
+    with pytest.raises(DataError, match="GDPC1 is needed"):
+        ingredients(series | {"GDPC1": series["GDPC1"][:"2000"]})

@@ -2,6 +2,7 @@
 
 from boundedlab.pipeline.tasks import Task
 from boundedlab.studies.cognitive_discounting.settings import (
+    NEEDED_SERIES,
     ChartTask,
     CurvesTask,
     IdentificationTask,
@@ -52,7 +53,7 @@ def tasks(settings: Settings) -> list[Task]:
             "sample",
             "sample:build",
             settings.sample,
-            series=("GDPC1", "GDPDEF", "FEDFUNDS"),
+            series=NEEDED_SERIES,
             optional_series=("PRS85006173", *further),
         ),
         Task("system", "system:estimates", system, after=("sample",)),
