@@ -16,6 +16,7 @@ onstart:
 
 
 onsuccess:
+    print(RUN.downloads.failures(), end="")
     print(f"Done. The report is in {RUN.report}.")
 
 
