@@ -44,14 +44,11 @@ def find_columns(layout: Layout, separator: str | None) -> list[Column]:
     _check_widths(layout, len(names.cells), separator, max(named | set(layout.date_columns)) + 1)
 
     positions = sorted((named | filled) - set(layout.date_columns))
+    # An empty line parts a preamble from the header.
     groups = [
-        _spread(row, positions)
-        for distance, row in zip(
-            range(min(at, _MOST_GROUP_ROWS), 0, -1),
-            rows[max(at - _MOST_GROUP_ROWS, 0) : at],
-            strict=True,
-        )
-        if names.line - row.line == distance
+        _spread(rows[at - distance], positions)
+        for distance in range(min(at, _MOST_GROUP_ROWS), 0, -1)
+        if names.line - rows[at - distance].line == distance
     ]
     counts = Counter(as_text(names.at(position)) for position in positions)
     columns = []
@@ -189,16 +186,14 @@ def _closes(columns: Sequence[Column]) -> list[Column]:
         def is_in(label: str) -> bool:
             return words.fold(words.without_unit(label)) in names
 
-        # R's quantmod writes GSPC.Close.
+        def has_ticker(label: str) -> bool:
+            """R's quantmod writes GSPC.Close."""
+            ticker, _, field = label.rpartition(".")
+            return bool(ticker) and words.fold(ticker) != "adj" and is_in(field)
+
         return (
             [one for one in columns if is_in(one.label)]
-            or [
-                one
-                for one in columns
-                if "." in one.label
-                and is_in(one.label.rpartition(".")[2])
-                and not one.label.lower().startswith("adj")
-            ]
+            or [one for one in columns if has_ticker(one.label)]
             or [one for one in columns if any(map(is_in, one.other_labels))]
         )
 
