@@ -95,6 +95,17 @@ def test_cognitive_discounting_recovers_the_system(shocks):
     assert result.statistics["rational_log_likelihood"] < result.objective - 2
 
 
+def test_cognitive_discounting_warns_on_the_edge_of_determinacy(shocks):
+    # With full attention and no response to output, determinacy needs phi_pi above one.
+    held = GABAIX | CALIBRATION | {"m_bar": 1, "phi_x": 0}
+    data = table(gabaix.simulate(held | {"phi_pi": 1.0005}, shocks[:200]))
+    del held["phi_pi"]
+    options = {"starts": 2, "fix": held, "bounds": {"phi_pi": (0.999, 1.0015)}}
+    with pytest.warns(EstimateWarning, match="edge of determinacy"):
+        result = estimate("cognitive_discounting", data, **options)
+    assert result.parameters["phi_pi"] >= 1
+
+
 def test_cognitive_discounting_covers_the_truth_by_gmm(shocks):
     data = table(gabaix.simulate(GABAIX | CALIBRATION, shocks))
     options = {"method": "gmm", "curve": "phillips", "fix": {"theta": 0.7}}

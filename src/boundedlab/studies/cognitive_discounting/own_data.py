@@ -118,9 +118,13 @@ def _system(found: Sample, options: Options, settings: study.Settings) -> Outcom
             notes.append(f"With m_bar = 1 the log likelihood is {rational.objective:.3f}.")
     else:
         fit = likelihood.climb(series, bounds, fixed, options.starts, generator)[0]
-    errors, box = {}, Box(bounds)
+    errors, box, warnings = {}, Box(bounds), []
     if math.isfinite(fit.objective):
         errors = standard_errors(likelihood.log_likelihood(series, box, fixed), box, fit.parameters)
+        if likelihood.determinacy_margin(fixed | fit.parameters) < likelihood.EDGE:
+            warnings.append(
+                "The estimate lies on the edge of determinacy, where standard errors do not hold."
+            )
     notes.append(
         "Standard errors mislead where identification is weak, as the paper finds it to be. "
         "The method 'gmm' gives sets that are robust to that."
@@ -135,6 +139,7 @@ def _system(found: Sample, options: Options, settings: study.Settings) -> Outcom
         bounds=bounds,
         statistics=statistics,
         notes=notes,
+        warnings=warnings,
     )
 
 
