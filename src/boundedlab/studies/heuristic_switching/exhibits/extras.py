@@ -80,6 +80,7 @@ def bias_figure(run: Run) -> Content:
         "leaves the covariances alone. The correlation of inflation and the interest rate, "
         f"{correlation:.2f} in the model, becomes {correlation / inflation:.2f} in the "
         "fitted density. The shocks' SDs are fixed, so the coefficients move to make up for it. "
+        "A narrower kernel is no cure: its density is noisier, which pulls the other way. "
         "The grey lines mark the true $\\tau$. "
     )
     return Content(figure, caption + tally(list(draws.values())))

@@ -166,6 +166,8 @@ def _densities(
 
     lengths = " or ".join(f"{n:,}" for n in sorted({cell.periods for cell in cells.values()}))
     caption = f"Densities of the estimates on simulated samples of {lengths} quarters. "
+    if all(cell.estimator.starts == 1 for cell in cells.values()):
+        caption += "Each fit has one random start, so a long tail may hold local maxima. "
     caption += tally([draws[name] for name in cells]) + substitutes(cells.values())
     return Content(_grid(cells, title, draw), caption)
 

@@ -55,7 +55,10 @@ def table_2(run: Run) -> Content:
                     continue
                 ours = _summary(draws[name], spec, parameter, label)
                 if (key, name) in run.published():
-                    row.append(run.compare(key, name, ours, cause=causes.table_2(key, name)))
+                    on_bound = label != "median" and isinstance(ours, float) and math.isnan(ours)
+                    caveat = "An estimate on a bound has no Wald interval." if on_bound else ""
+                    cause = causes.table_2(key, name)
+                    row.append(run.compare(key, name, ours, cause=cause, caveat=caveat))
                 else:
                     row.append(Number(ours.value if isinstance(ours, Statistic) else ours, ".2f"))
             rows.append(row)
