@@ -134,7 +134,7 @@ def _profile(axes: Axes, rows: pd.DataFrame, mark: float, meaning: str) -> int:
         axes.plot(mean, color=figures.INK, linestyle="-", label="Mean")
         # Far from the top, the kernel's thin tails would dwarf all else.
         top, tops = curves.max().max(), curves.max()
-        bottom = min(mean.quantile(0.2), tops.min() - 0.3 * (top - tops.min()))
+        bottom = min(mean.quantile(0.3), tops.min() - 0.3 * (top - tops.min()))
         if top > bottom:
             axes.set_ylim(float(bottom), top + 0.06 * (top - bottom))
     return every.shape[1] - curves.shape[1]

@@ -153,7 +153,8 @@ def extra_outcomes(run: Run) -> Content:
     for name, (_, grid) in grids(run).items():
         fits = pd.concat(simulated_fits(run, name).values())
         lost, diverged = fits["objective"].isna(), fits["diverged"]
-        counts = [diverged, fits["underflow"], lost & ~diverged, ~lost & ~fits["converged"]]
+        failed = lost & ~diverged & ~(fits["underflow"] & run.settings.drop_underflows)
+        counts = [diverged, fits["underflow"], failed, ~lost & ~fits["converged"]]
         published = [float(one.value) for key, one in run.published(name).items() if key[1] == LOST]
         rows.append(
             [
