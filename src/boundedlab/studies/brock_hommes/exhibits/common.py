@@ -87,21 +87,6 @@ def without_underflows(fits: pd.DataFrame) -> pd.DataFrame:
     return fits.assign(**{str(name): fits[name].mask(lost) for name in columns})
 
 
-def tally(tables: Iterable[pd.DataFrame]) -> str:
-    """How many runs there were, and how many went wrong."""
-    tables = list(tables)
-    rows = pd.concat(tables)
-    runs = " or ".join(f"{count:,}" for count in sorted({len(table) for table in tables}))
-    lost = rows["objective"].isna()
-    diverged = int(rows["diverged"].sum()) if "diverged" in rows else 0
-    stalled = int((~rows["converged"] & ~lost).sum())
-    divergence = f"{diverged:,} series diverged, " if "diverged" in rows else ""
-    return (
-        f"Runs: {runs} each. Of {len(rows):,} in all, {divergence}{lost.sum() - diverged:,} fits "
-        f"failed and {stalled:,} stopped before converging; only the last are included."
-    )
-
-
 def at_hand(run: Run, kind: str, indices: Iterable[str] | None = None) -> list[str]:
     """The indices whose task `<kind>_<index>` has data. If none has, the exhibit needs data."""
     wanted = list(run.settings.indices if indices is None else indices)

@@ -13,6 +13,7 @@ from scipy import stats
 from boundedlab.report import figures
 from boundedlab.report.exhibit import Content
 from boundedlab.report.text import Text, tex, to_matplotlib
+from boundedlab.report.wording import tally
 from boundedlab.studies.brock_hommes.exhibits.common import (
     PAPER_INDICES,
     UNITS,
@@ -22,7 +23,6 @@ from boundedlab.studies.brock_hommes.exhibits.common import (
     layout,
     needs,
     symbol,
-    tally,
 )
 
 WINDOWS = ("switching_61", "switching_241")

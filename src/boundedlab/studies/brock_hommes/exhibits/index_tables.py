@@ -14,6 +14,7 @@ from boundedlab.report.exhibit import Content, Part
 from boundedlab.report.statistics import Statistic
 from boundedlab.report.table import Cell, Heading, Number, Table
 from boundedlab.report.text import Text, tex
+from boundedlab.report.wording import tally
 from boundedlab.studies.brock_hommes.exhibits import causes
 from boundedlab.studies.brock_hommes.exhibits.common import (
     HEADINGS,
@@ -24,7 +25,6 @@ from boundedlab.studies.brock_hommes.exhibits.common import (
     at_hand,
     needs,
     symbol,
-    tally,
 )
 from boundedlab.studies.brock_hommes.settings import Specification
 

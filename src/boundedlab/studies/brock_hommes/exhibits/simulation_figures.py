@@ -10,6 +10,7 @@ from matplotlib.ticker import NullLocator
 from boundedlab.report import figures
 from boundedlab.report.exhibit import Content
 from boundedlab.report.text import Text, tex
+from boundedlab.report.wording import tally
 from boundedlab.studies.brock_hommes.exhibits.common import (
     TRUTH,
     Run,
@@ -18,7 +19,6 @@ from boundedlab.studies.brock_hommes.exhibits.common import (
     noise_law,
     simulated_fits,
     symbol,
-    tally,
 )
 from boundedlab.studies.brock_hommes.settings import Cell
 

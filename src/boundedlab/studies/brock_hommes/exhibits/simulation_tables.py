@@ -15,6 +15,7 @@ from boundedlab.report.table import Cell as TableCell
 from boundedlab.report.table import Heading, Number, Table
 from boundedlab.report.text import Text, tex
 from boundedlab.report.verdicts import Published, Verdict
+from boundedlab.report.wording import tally
 from boundedlab.studies.brock_hommes.exhibits import causes
 from boundedlab.studies.brock_hommes.exhibits.common import (
     HEADINGS,
@@ -25,7 +26,6 @@ from boundedlab.studies.brock_hommes.exhibits.common import (
     noise_law,
     simulated_fits,
     symbol,
-    tally,
 )
 from boundedlab.studies.brock_hommes.exhibits.optimisers import stopped_early
 from boundedlab.studies.brock_hommes.monte_carlo import given_beliefs, search_box
