@@ -4,8 +4,8 @@ runs: 2
 # `tempered` is the paper's filter. The report measures the noise and the cost of both.
 filter: guided
 filter_particles: {bootstrap: 39600, tempered: 10000, guided: 128}
-checks_to_run: [narrow, wide, fine, civilian]
-check_particles: 400
+checks_to_run: [wide, fine, civilian]
+check_particles: 1200
 filtering: {particles: 2000, draws: 120}
 spells: {draws: 120, paths: 100, periods: 1000}
 regions: {points: [31, 11]}

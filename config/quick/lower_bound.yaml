@@ -3,7 +3,7 @@ adaptive: {mutations: 1}
 runs: 1
 filter: guided
 filter_particles: {bootstrap: 2000, tempered: 500, guided: 32}
-checks_to_run: [narrow, wide, fine, civilian]
+checks_to_run: [wide, fine, civilian]
 check_particles: 16
 filtering: {particles: 500, draws: 6}
 spells: {draws: 12, paths: 20, periods: 1000}

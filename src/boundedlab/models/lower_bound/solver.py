@@ -14,7 +14,7 @@ from boundedlab.models.lower_bound.time_iteration import Economy, Nodes
 
 LARGEST_JUMP = 1.5
 LARGEST_BINDING_SHARE = 0.5
-_EXACT_STEP = 1e-9
+_UNSETTLED_STEP = 1e-4
 
 
 class NotSolvedError(ModelError):
@@ -62,14 +62,17 @@ def solve(
 def with_news(solution: Solution, news: float) -> Solution:
     """The policy of a period in which all learn that next period's rule shifts by `news` per cent.
 
-    The news is a one-off, so two steps back from the ordinary solution give it.
+    The news is a one-off, so two steps back from the ordinary solution give it. Large news can
+    leave remote nodes without a solution. They hold NaN, which spoils only the paths near them.
     """
     economy, nodes, policy = solution.economy, solution.nodes, solution.policy
     for today in (nodes._replace(rule=nodes.rule + news / 100), nodes):
         table = time_iteration.expectations(economy, nodes, policy)
-        policy = time_iteration.respond(economy, today, table, policy, _EXACT_STEP)
-    if not np.isfinite(policy).all():
-        raise NotSolvedError("the equations have no solution at some node after the news")
+        policy = solution.policy
+        # One Newton step at a time, since `respond` gives up at the first NaN.
+        for _ in range(time_iteration.MOST_NEWTON_STEPS):
+            last, policy = policy, time_iteration.respond(economy, today, table, policy, math.inf)
+        policy[:, np.abs(policy - last).max(axis=0) > _UNSETTLED_STEP] = np.nan
     return solution._replace(policy=policy)
 
 

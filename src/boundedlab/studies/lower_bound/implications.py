@@ -107,6 +107,8 @@ def news_response(
         _, inflation, notional = np.concatenate([first_signals, rest_signals])[..., 0].T
         path = {"output": 100 * states[:, 0], "inflation": inflation, "rate": notional.clip(min=0)}
         paths.append(pd.DataFrame(path))
+    if any(path.isna().any(axis=None) for path in paths):
+        raise ModelError("the equations have no solution after the news")
     return paths[0] - paths[1]
 
 

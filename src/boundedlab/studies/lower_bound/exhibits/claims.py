@@ -118,7 +118,10 @@ def _guidance(run: Run) -> Finding:
             sentences.append(f"{title}: one of the two has no solution.")
         else:
             weaker.append(bool(ratios.max() < 1))
-            sentences.append(f"{title}: {ratios.min():.0%} to {ratios.max():.0%}.")
+            sentences.append(
+                f"{title}: {ratios.min():.0%} to {ratios.max():.0%}, and smaller in "
+                f"{(ratios < 1).sum()} of {ratios.size} cases."
+            )
     text = tex("Impact on output and inflation, as a share of that with $M = M^f = 1$. ")
     return _finding(run, all(weaker) if weaker else None, text + " ".join(sentences))
 

@@ -35,7 +35,7 @@ def figure_3(run: Run) -> Content:
             for model in NOTIONAL_MODELS
         }
         both = np.concatenate([[1.0], *durations.values()])
-        start, end = np.quantile(both, [0.75, 0.998])
+        start, end = np.maximum(np.quantile(both, [0.75, 0.998]), [1.5, 5])
         for model, values in durations.items():
             if len(values):
                 above.ecdf(values, **LINES[model])
@@ -43,11 +43,11 @@ def figure_3(run: Run) -> Content:
                 below.stairs(
                     100 * np.histogram(values, edges)[0] / len(values), edges, **LINES[model]
                 )
-        above.set(title=title, xlim=(0.95, max(end, 2)))
+        above.set(title=title, xlim=(0.8, end))
         below.set_xlabel("Average length of a spell, in quarters")
         medians.append(" and ".join(f"{values.median():.1f}" for values in durations.values()))
         share = where(spells, source=source).groupby("model")["share"].mean()
-        shares.append(" and ".join(f"{share[model]:.2%}" for model in NOTIONAL_MODELS))
+        shares.append(" and ".join(f"{share[model]:.3%}" for model in NOTIONAL_MODELS))
     grid[0, 0].set_ylabel("Cumulative share of paths")
     grid[1, 0].set_ylabel("Per cent of paths, right tail")
     legend_below(figure)
@@ -80,6 +80,8 @@ def _layers(axes: Axes, layers: dict[str, pd.DataFrame]) -> list[Patch]:
         converges = np.ma.masked_where(failed, np.ones(failed.shape))
         colours = ListedColormap([shade])
         axes.pcolormesh(failed.columns, failed.index, converges, cmap=colours, rasterized=True)
+        if shade == shades[0] and failed.any(axis=None) and not failed.all(axis=None):
+            axes.contour(failed.columns, failed.index, failed, [0.5], colors=BLUE, zorder=2)
     return [Patch(color=shade, label=label) for label, shade in zip(layers, shades, strict=True)]
 
 
@@ -102,7 +104,7 @@ def figure_4(run: Run) -> Content:
             else:
                 axes.set_ylabel(r"$\psi_y$")
         linear = region(rows, 1, 1)
-        edge = linear[linear["determinate"]].groupby("psi_y")["psi_pi"].min()
+        edge = linear[~linear["determinate"]].groupby("psi_y")["psi_pi"].max()
         column[0].plot(edge, edge.index, "--", color=ORANGE, linewidth=1.5)
         column[0].set_title(title)
         column[-1].set_xlabel(r"$\psi_\pi$")
@@ -110,9 +112,10 @@ def figure_4(run: Run) -> Content:
         figure,
         tex(
             "Where time iteration converges in the bounded notional-rate model; in white cells it "
-            "does not. Darker regions lie on top of lighter ones. The second row varies $M$ and "
-            "the third $M^f$, with all else at the estimate, which the dot marks. To the right of "
-            "the dashed line, the linear model with $M = M^f = 1$ is determinate."
+            "does not. Darker regions lie on top of lighter ones, and the solid line is the edge "
+            "of the lightest. The second row varies $M$ and the third $M^f$, with all else at the "
+            "estimate, which the dot marks. To the right of the dashed line, the linear model "
+            "with $M = M^f = 1$ is determinate."
         )
         + posterior_note(run),
     )
@@ -146,11 +149,11 @@ def figure_5(run: Run) -> Content:
         f"${run.settings.news.size:g}$% in quarter 1, which an opposite shock then undoes. Each "
         "column starts from the filtered state of its date."
     )
-    failed = news[news["failure"] != ""].drop_duplicates(["source", "model", "variant"])
-    for _, row in failed.iterrows():
+    failed = news[news["failure"] != ""].groupby(["source", "model", "variant", "failure"])
+    for _, row in failed["date"].agg(", ".join).reset_index().iterrows():
         change = tex(" with $M = M^f = 1$") if row["variant"] == "attentive" else ""
         caption += f" {SOURCES[row['source']]}: the {TITLES[row['model']].lower()} model" + change
-        caption += f" is not drawn, since {row['failure']}."
+        caption += f" is not drawn for {row['date']}, since {row['failure']}."
     if lacking := [date for date in run.settings.news.dates if date not in dates]:
         caption += f" The sample lacks {', '.join(lacking)}."
     return Content(figures, caption + posterior_note(run))
