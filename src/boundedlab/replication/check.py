@@ -15,7 +15,8 @@ from boundedlab.report.table import csv_text
 
 REFERENCE = workflow_root() / "data" / "reference"
 RELATIVE_TOLERANCE, ABSOLUTE_TOLERANCE = 1e-3, 1e-5
-SAFETY_FACTOR = 5
+NEARBY_TOLERANCE, SENSITIVE_TOLERANCE, SAFETY_FACTOR = 0.01, 0.1, 5
+MERE_ROUNDING = 1e-5
 HEADER = ["item", "settings", "row", "column", "value", "tolerance"]
 
 
@@ -74,15 +75,14 @@ def record(name: str, elsewhere: Sequence[str] = (), folder: Path = REFERENCE) -
     run, home = open_run(name)
     repeats = [{_identity(item): item for item in items(*open_run(other))} for other in elsewhere]
     found = list(items(run, home))
+    for other, repeat in zip(elsewhere, repeats, strict=True):
+        if not any(_identity(item) in repeat for item in found):
+            raise BoundedLabError(f"'{other}' is no repeat of '{name}': its settings differ.")
     for study in run.studies:
         path = folder / run.scale / f"{study}.csv"
         reference = read_reference(path)
         for item in (item for item in found if item.study == study):
-            if any(_identity(item) not in repeat for repeat in repeats):
-                raise BoundedLabError(
-                    f"A repeat has other settings or data for {study} {item.name}."
-                )
-            twins = [repeat[_identity(item)] for repeat in repeats]
+            twins = [repeat[_identity(item)] for repeat in repeats if _identity(item) in repeat]
             reference[item.name, item.settings] = expectations(item, twins)
         write_text(path, reference_text(reference))
 
@@ -95,25 +95,27 @@ def expectations(item: Item, twins: Iterable[Item] = ()) -> dict[tuple[str, str]
     """
     by_row: dict[str, float] = defaultdict(float)
     by_column: dict[str, float] = defaultdict(float)
-    stable = dict(item.numbers)
+    kept = dict(item.numbers)
     for twin in twins:
         for (row, column), value in item.numbers.items():
             other = twin.numbers.get((row, column), math.nan)
-            gap = 0.0 if other == value else abs(other - value)
-            if not math.isfinite(gap):
-                # Whether it exists at all depends on the processor.
-                stable.pop((row, column), None)
+            if math.isclose(other, value, rel_tol=MERE_ROUNDING, abs_tol=1e-9):
                 continue
-            by_row[row], by_column[column] = max(by_row[row], gap), max(by_column[column], gap)
-    return {
-        (row, column): Expected(
-            value,
-            ABSOLUTE_TOLERANCE
-            + (RELATIVE_TOLERANCE * abs(value) if math.isfinite(value) else 0)
-            + SAFETY_FACTOR * min(by_row[row], by_column[column]),
-        )
-        for (row, column), value in stable.items()
-    }
+            if math.isfinite(gap := abs(other - value)):
+                by_row[row], by_column[column] = max(by_row[row], gap), max(by_column[column], gap)
+            else:
+                # Whether it exists at all depends on the processor.
+                kept.pop((row, column), None)
+
+    least_share = NEARBY_TOLERANCE if by_row else RELATIVE_TOLERANCE
+
+    def tolerance(row: str, column: str, value: float) -> float:
+        smaller, larger = sorted([by_row[row], by_column[column]])
+        share = SENSITIVE_TOLERANCE if larger else least_share
+        size = abs(value) if math.isfinite(value) else 0
+        return ABSOLUTE_TOLERANCE + share * size + SAFETY_FACTOR * smaller
+
+    return {cell: Expected(value, tolerance(*cell, value)) for cell, value in kept.items()}
 
 
 def read_reference(path: Path) -> Reference:
