@@ -1,5 +1,5 @@
 # Hirose, Iiboshi, Shintani and Ueda (2022). Effort is in config/quick and config/paper.
-sample: &sample
+sample:
   span: {start: 1983Q1, end: 2019Q4}
   output: A939RX0Q048SBEA
   population: null
@@ -50,7 +50,7 @@ checks:
     grid: {points: 7, output: 4.0, rate: 2.0, shocks: 3.0}
   civilian:
     label: GDP per civilian aged 16 or more
-    sample: {<<: *sample, output: GDPC1, population: CNP16OV}
+    sample: {output: GDPC1, population: CNP16OV} # Changes to `sample`
 
 # Inputs from the paper's Table 2: the figures are drawn at these too.
 published_means:

@@ -52,3 +52,11 @@ def test_shipped_settings_count_as_the_papers(study, scale):
 def test_the_schema_file_is_current():
     stored = (workflow_root() / "workflow" / "config.schema.json").read_text()
     assert stored == schema(), "run `make schema`"
+
+
+def test_variants_of_a_sample_follow_it_to_another_span():
+    moved = {"sample": {"span": {"start": "1985Q1"}}}
+    choice = load_study("animal_spirits", overlay=moved).settings.data_choices["deflator"]
+    check = load_study("lower_bound", overlay=moved).settings.checks["civilian"].sample
+    assert (choice.span.start, choice.prices) == ("1985Q1", "awm_YED")
+    assert (check.span.start, check.population) == ("1985Q1", "CNP16OV")

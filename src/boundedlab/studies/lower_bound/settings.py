@@ -1,8 +1,16 @@
 """The study's settings; their values are in config/studies/lower_bound.yaml."""
 
-from typing import Annotated, Literal, Self, get_args
+from typing import Annotated, Any, Literal, Self, get_args
 
-from pydantic import Field, NonNegativeFloat, PositiveFloat, PositiveInt, model_validator
+from pydantic import (
+    Field,
+    NonNegativeFloat,
+    PositiveFloat,
+    PositiveInt,
+    ValidationInfo,
+    field_validator,
+    model_validator,
+)
 
 from boundedlab.errors import suggestion
 from boundedlab.settings import Interval, Quarter, QuarterSpan, Section
@@ -201,6 +209,20 @@ class Settings(Section):
     comparison: Comparison
     threads: PositiveInt
     """For one job. A local run uses no more than its cores."""
+
+    @field_validator("checks", mode="before")
+    @classmethod
+    def _checks_vary_the_sample(cls, checks: Any, info: ValidationInfo) -> Any:
+        """A check states only what it changes, so it follows the sample to another span."""
+        if "sample" not in info.data or not isinstance(checks, dict):
+            return checks
+        sample = info.data["sample"].model_dump()
+        return {
+            name: one | {"sample": sample | one["sample"]}
+            if isinstance(one, dict) and isinstance(one.get("sample"), dict)
+            else one
+            for name, one in checks.items()
+        }
 
     @model_validator(mode="after")
     def _checks_are_defined(self) -> Self:
