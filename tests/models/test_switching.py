@@ -8,7 +8,8 @@ from boundedlab.models.switching import SwitchingModel
 VALUES = {
     "tau": 0.371, "kappa": 0.213, "phi_y": 0.709, "phi_pi": 1.914, "chi": 0.2, "alpha": 0.3,
     "phi_r": 0.4, "nu": 0.99, "sigma_y": 0.543, "sigma_pi": 0.24, "sigma_r": 0.151, "eta": 0.65,
-    "iota": 0.85, "mu": 0.5, "psi": 0.4, "xi": 0.7, "beta": 2.0, "delta": 0.4, "gamma": 1.5, "rho": 0.6,
+    "iota": 0.85, "mu": 0.5, "psi": 0.4, "xi": 0.7, "beta": 2.0, "delta": 0.4, "gamma": 1.5,
+    "rho": 0.6,
 }  # fmt: skip
 SHOCKS = np.random.default_rng(0).standard_normal((60, 3))
 MODELS = [SwitchingModel(rules, lag) for rules in ("baseline", "A1", "A2", "A3") for lag in (1, 2)]

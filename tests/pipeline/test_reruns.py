@@ -17,7 +17,8 @@ KEYS = f"""
 import json
 from boundedlab.pipeline.run import prepare
 run = prepare({{"studies": "{STUDY}"}})
-print(json.dumps({{task.name: task.key for task in run.tasks}} | {{"exhibits": run.fingerprint("{STUDY}")}}))
+keys = {{task.name: task.key for task in run.tasks}}
+print(json.dumps(keys | {{"exhibits": run.fingerprint("{STUDY}")}}))
 """
 SHARE = """
 import numpy as np

@@ -27,8 +27,8 @@ def trivariate_kernel_means(
 ) -> tuple[Floats, Floats, Floats]:
     """For each t, the log of the mean over i of w_i = exp(-d_i' Q d_i / 2), d_i = draw_i - point.
 
-    `draws` is (T, 3, N), `points` is (T, 3) and `precisions` holds Q, (T, 3, 3). With `moments`, also
-    returns the w-weighted means of d and of dd', from which every derivative follows; else zeros.
+    `draws` is (T, 3, N), `points` is (T, 3) and `precisions` holds Q, (T, 3, 3). With `moments`,
+    also returns the w-weighted means of d and of dd', from which every derivative follows.
     """
     periods, _, count = draws.shape
     log_means = np.empty(periods)

@@ -107,7 +107,8 @@ def _inputs(run: Run) -> dict[str, DataFile]:
     for task in run.tasks:
         for name, located in task.series.items():
             file = Path(located.source.file)
-            place = f"{RAW_DATA}/{f'own/{name}/{file.name}' if located.source.is_own_file else file.as_posix()}"
+            within = Path("own", name, file.name) if located.source.is_own_file else file
+            place = (RAW_DATA / within).as_posix()
             inputs[name] = DataFile(located, place, checksum(located.path) if located.path else "")
     return inputs
 
