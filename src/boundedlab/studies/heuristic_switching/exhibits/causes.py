@@ -13,8 +13,13 @@ def table_1(row: str, column: str) -> str:
 def table_2(row: str, column: str) -> str:
     if column == "rational_exact":
         return (
-            "Suspected: the paper does not say how its intervals treat the two estimates on "
-            "bounds. We hold them there."
+            "Suspected: another kind of interval. The paper does not say how it computed this "
+            "column's; ours come from the Hessian, with estimates on bounds held there."
+        )
+    if column == "switching_c" and (row.startswith("phi_y") or row == "gamma median"):
+        return (
+            "Suspected: the published column was not computed at the fixed values that it prints, "
+            "since it nearly repeats column B. The authors' own data file does not close the gap."
         )
     if (row, column) == ("phi_pi 2.5%", "rational_d"):
         return (

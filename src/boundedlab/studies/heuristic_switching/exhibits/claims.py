@@ -54,13 +54,14 @@ def beats_moments(run: Run) -> Finding:
 def memory_ruins_estimates(run: Run) -> Finding:
     without, strong = fits(run, "baseline")[PAPER], fits(run, "memory")["memory_high"]
     cell = run.settings.memory.cells["memory_high"]
-    ratio = max(_spread(strong[name]) / _spread(without[name]) for name in cell.bounds)
+    others = [name for name in cell.bounds if name not in ("phi_y", "phi_pi")]
+    ratios = [_spread(strong[name]) / _spread(without[name]) for name in others]
     text = tex(
-        f"With $\\rho = {cell.values['rho']:g}$ carried through the likelihood, no parameter's "
-        f"interquartile range is more than {ratio:.1f} times that without memory. We would call a "
-        "threefold range ruin."
+        f"With $\\rho = {cell.values['rho']:g}$ in the likelihood, their interquartile "
+        f"ranges are {min(ratios):.1f} to {max(ratios):.1f} times those without memory. We would "
+        "call a threefold range ruin."
     )
-    return Finding(_if_enough(ratio >= 3, without["gamma"], strong["gamma"]), text)
+    return Finding(_if_enough(min(ratios) >= 3, without["gamma"], strong["gamma"]), text)
 
 
 def us_gamma(run: Run) -> Finding:
@@ -108,7 +109,7 @@ CLAIMS = [
         tau_bias_is_structural,
     ),
     Claim("Simulated ML is more accurate than simulated moments.", beats_moments),
-    Claim("Strong memory ruins the estimates.", memory_ruins_estimates),
+    Claim("Strong memory ruins all estimates but the Taylor rule's.", memory_ruins_estimates),
     Claim("The US intensity of choice is significant, and about 1.4 to 1.5.", us_gamma),
     Claim(tex(r"In the switching model, US policy has $\phi_\pi$ above one."), us_taylor_principle),
 ]
