@@ -223,8 +223,9 @@ def test_a_peak_on_the_edge_of_determinacy_is_reached():
     assert on_edge > 0
 
 
-def test_a_short_optional_series_is_left_out_but_a_short_needed_one_is_refused(series, capsys):
-    assert "cpi" not in ingredients(series | {"CPIAUCSL": series["CPIAUCSL"][:"2000"]})
-    assert "CPIAUCSL covers only" in capsys.readouterr().err
-    with pytest.raises(DataError, match="GDPC1 is needed"):
-        ingredients(series | {"GDPC1": series["GDPC1"][:"2000"]})
+def test_a_vintage_that_ends_before_the_span_does_is_left_out(series, capsys):
+    vintages = {"GDPC1_2019": series["GDPC1"], "GDPPOT_2019": series["GDPPOT"]}
+    assert "cbo_2019" in ingredients(series | vintages)
+    vintages["GDPC1_2019"] = series["GDPC1"][:"2000"]
+    assert "cbo_2019" not in ingredients(series | vintages)
+    assert "GDPC1_2019 covers only" in capsys.readouterr().err

@@ -2,7 +2,6 @@
 
 from boundedlab.pipeline.tasks import Task
 from boundedlab.studies.cognitive_discounting.settings import (
-    NEEDED_SERIES,
     ChartTask,
     CurvesTask,
     IdentificationTask,
@@ -53,7 +52,7 @@ def tasks(settings: Settings) -> list[Task]:
             "sample",
             "sample:build",
             settings.sample,
-            series=NEEDED_SERIES,
+            series=("GDPC1", "GDPDEF", "FEDFUNDS"),
             optional_series=("PRS85006173", *further),
         ),
         Task("system", "system:estimates", system, after=("sample",)),

@@ -11,7 +11,7 @@ from boundedlab.data.quarterly import clip_span, cover, to_quarterly
 from boundedlab.errors import DataError
 from boundedlab.pipeline.context import Context
 from boundedlab.results import Outputs
-from boundedlab.studies.cognitive_discounting.settings import NEEDED_SERIES, Definition, Sample
+from boundedlab.studies.cognitive_discounting.settings import Definition, Sample
 
 FEWEST_QUARTERS = 40
 _SHARED = ("gap", "prices", "rates", "trend")
@@ -52,9 +52,9 @@ def build(settings: Sample, context: Context) -> Outputs:
     if context.stand_in:
         span = clip_span(span, *series.values(), lags=1)
     # An old vintage ends early, and must not keep the study from a later span.
-    for name in [name for name in series if name not in NEEDED_SERIES]:
+    for name in [name for name in series if name.endswith("_2019")]:
         found = series[name].dropna().index
-        if str(found[0]) > span.start or str(found[-1]) < span.end:
+        if len(found) and str(found[-1]) < span.end:
             context.say(f"{name} covers only {found[0]} to {found[-1]}, and is left out")
             del series[name]
 

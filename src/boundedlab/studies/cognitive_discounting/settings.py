@@ -46,8 +46,6 @@ NaturalRate = Literal["laubach_williams", "constant"]
 RealRateLag = Literal["as_printed", "predetermined"]
 Forcing = Literal["output_gap", "labour_share"]
 
-NEEDED_SERIES = ("GDPC1", "GDPDEF", "FEDFUNDS")
-
 
 class Calibration(Section):
     beta: Share
