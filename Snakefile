@@ -24,6 +24,7 @@ rule all:
     """The report on all chosen studies."""
     default_target: True
     input:
+        [RUN.results(study) for study in RUN.studies],
         RUN.report / "index.html",
         [RUN.report / "report.pdf"] if RUN.has_tex else [],
 
