@@ -115,7 +115,9 @@ def fundamentalists_dominate(run: Run) -> Finding:
 
 def _on_all_indices(run: Run, holds: bool | None, evidence: Text) -> Finding:
     lacking = needs(run, "estimates", PAPER_INDICES)
-    return Finding(None if lacking else holds, evidence + lacking)
+    if lacking:
+        return Finding(None, evidence + " Some of the paper's indices are missing; see Table 6.")
+    return Finding(holds, evidence)
 
 
 CLAIMS = [

@@ -64,7 +64,7 @@ def extra_filter_choice(run: Run) -> Content:
     settings, rules = run.settings, ["Notional", "Nominal"]
     groups = ["", *["SD, bounded"] * 2, *["SD, rational"] * 2, ""]
     return Content(
-        Table(["Filter and particles", *rules, *rules, "CPU ms"], rows, groups),
+        Table(["Filter and particles", *rules, *rules, "CPU milliseconds"], rows, groups),
         f"The SD of the log likelihood over {settings.comparison.ladder_runs} runs at each "
         "model's posterior mean, and the median time of a run. The cheapest filter with no more "
         "noise than the tempered one in any model is: "
