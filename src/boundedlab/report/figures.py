@@ -167,5 +167,9 @@ def save_figure(figure: Figure, stem: Path) -> None:
         engine.execute(figure)
         with mpl.rc_context({"figure.constrained_layout.use": False}):
             figure.set_layout_engine(None)
+        # The solver's last bits vary from run to run, and an SVG's ids are hashed from them.
+        for axes in figure.axes:
+            left, bottom, width, height = np.round(axes.get_position(original=True).bounds, 6)
+            axes.set_position((left, bottom, width, height))
     figure.savefig(stem.with_suffix(".svg"), metadata={"Date": None})
     figure.savefig(stem.with_suffix(".pdf"), metadata={"CreationDate": None})
