@@ -32,14 +32,16 @@ for study in RUN.studies:
 
 
 rule report:
-    """The HTML and LaTeX report, the scoreboard and the list of exhibits."""
+    """The HTML and LaTeX report, and the lists of verdicts, claims, exhibits and times."""
     input:
         [RUN.exhibits(study) for study in RUN.studies],
     output:
         RUN.report / "index.html",
         RUN.report / "report.tex",
         report(RUN.report / "scoreboard.csv", category="verdicts"),
+        report(RUN.report / "claims.csv", category="verdicts"),
         report(RUN.report / "exhibits.csv", category="verdicts"),
+        RUN.report / "timings.csv",
     log:
         RUN.log("report"),
     benchmark:

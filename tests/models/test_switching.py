@@ -73,5 +73,5 @@ def test_divergence_is_an_error_not_a_path_of_nan():
 def test_misspelt_and_missing_parameters_are_named():
     with pytest.raises(ConfigError, match=r"'gama'.*'gamma'"):
         SwitchingModel().simulate(VALUES | {"gama": 1}, SHOCKS)
-    with pytest.raises(ConfigError, match="'kappa' needs a value"):
+    with pytest.raises(ConfigError, match="needs a value for kappa"):
         SwitchingModel().simulate({"tau": 1}, SHOCKS)

@@ -108,7 +108,8 @@ def test_a_run_killed_on_one_core_resumes_to_the_numbers_of_two(home, report, tm
             time.sleep(0.02)
         os.killpg(process.pid, signal.SIGKILL)
     workflow(tmp_path, SMALL, "--cores", "1")
-    for file in [*report.glob("*.csv"), *report.glob("*/*.csv"), *report.glob("*/*.svg")]:
+    files = {*report.glob("*.csv"), *report.glob("*/*.csv"), *report.glob("*/*.svg")}
+    for file in files - {report / "timings.csv"}:
         assert (tmp_path / file.relative_to(home)).read_bytes() == file.read_bytes(), file.name
 
 

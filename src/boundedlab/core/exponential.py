@@ -10,17 +10,18 @@ from numba.extending import intrinsic
 from boundedlab.jit import kernel
 
 SMALLEST_ARGUMENT = -708.0
-_LOG2_E = 1 / math.log(2)
-_LOG_2 = math.log(2)
+LOG2_E = 1 / math.log(2)
+LOG_2 = math.log(2)
 # On |r| ≤ log(2)/2 the remainder is below 1e-14.
-_TAYLOR = tuple(1 / math.factorial(power) for power in range(12))
+TAYLOR = tuple(1 / math.factorial(power) for power in range(12))
+# Adding 2^52 leaves a whole number in the low bits. AVX2 cannot convert it directly.
+EXPONENT_BIAS = 2.0**52 + 1023
 
 
 def _power_of_two_definition(typing_context: Any, exponent: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        # Adding 2^52 leaves the whole number in the low bits. AVX2 cannot convert it directly.
         # Built by hand, the addition carries no flag that would let the compiler reorder it.
-        biased = builder.fadd(arguments[0], ir.Constant(ir.DoubleType(), 2.0**52 + 1023))
+        biased = builder.fadd(arguments[0], ir.Constant(ir.DoubleType(), EXPONENT_BIAS))
         bits = builder.shl(builder.bitcast(biased, ir.IntType(64)), ir.Constant(ir.IntType(64), 52))
         return builder.bitcast(bits, ir.DoubleType())
 
@@ -45,10 +46,10 @@ _round = intrinsic(_round_definition)
 def exp(x: float) -> float:
     """exp(x) for x ≤ 709, to a relative 1e-13. Below -708 it stays at exp(-708), not zero."""
     x = SMALLEST_ARGUMENT if x < SMALLEST_ARGUMENT else x
-    twos = _round(x * _LOG2_E)
-    r = x - twos * _LOG_2
+    twos = _round(x * LOG2_E)
+    r = x - twos * LOG_2
     # Estrin's scheme: its terms do not wait for each other, as those of Horner's do.
-    c, r2 = _TAYLOR, r * r
+    c, r2 = TAYLOR, r * r
     r4 = r2 * r2
     low = c[0] + c[1] * r + (c[2] + c[3] * r) * r2
     middle = c[4] + c[5] * r + (c[6] + c[7] * r) * r2

@@ -18,7 +18,7 @@ from numba.core.typing.templates import AbstractTemplate, infer_global, signatur
 from numba.extending import intrinsic, lower_builtin, lower_cast, models, register_model
 
 from boundedlab.arrays import Floats
-from boundedlab.core.exponential import SMALLEST_ARGUMENT
+from boundedlab.core.exponential import EXPONENT_BIAS, LOG2_E, LOG_2, SMALLEST_ARGUMENT, TAYLOR
 from boundedlab.jit import kernel
 
 LANES = 16
@@ -28,8 +28,7 @@ Lanes = Any
 _VECTOR = ir.VectorType(ir.DoubleType(), LANES)
 _BITS = ir.VectorType(ir.IntType(64), LANES)
 _FUSE = ("contract",)
-_LOG_2 = math.log(2)
-_TAYLOR = tuple(1 / math.factorial(power) for power in range(11, -1, -1))
+_HIGHEST_FIRST = TAYLOR[::-1]
 
 
 class _LanesType(types.Type):  # type: ignore[misc]
@@ -93,7 +92,7 @@ def _larger(builder: Any, x: Any, y: Any) -> Any:
 
 
 def _two_to_the(builder: Any, whole: Any) -> Any:
-    biased = builder.fadd(whole, _VECTOR([2.0**52 + 1023] * LANES))
+    biased = builder.fadd(whole, _VECTOR([EXPONENT_BIAS] * LANES))
     bits = builder.shl(builder.bitcast(biased, _BITS), _BITS([52] * LANES))
     return builder.bitcast(bits, _VECTOR)
 
@@ -145,10 +144,10 @@ _power_of_two = _unary(_two_to_the)
 def exp(x: Lanes) -> Lanes:
     """As `exponential.exp`, in every lane."""
     x = maximum(x, SMALLEST_ARGUMENT)
-    twos = _round(x * (1 / _LOG_2))
-    remainder = x - twos * _LOG_2
+    twos = _round(x * LOG2_E)
+    remainder = x - twos * LOG_2
     polynomial = repeat(0.0)
-    for coefficient in _TAYLOR:
+    for coefficient in _HIGHEST_FIRST:
         polynomial = polynomial * remainder + coefficient
     return polynomial * _power_of_two(twos)
 

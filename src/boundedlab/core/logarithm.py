@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
+from boundedlab.core.exponential import LOG_2
 from boundedlab.jit import kernel
 
-_LOG_2 = math.log(2)
 _ROOT_HALF_BITS = int(np.float64(math.sqrt(0.5)).view(np.int64))
 _MANTISSA_BITS = 52
 # The series of 2 artanh(s)/s in s², highest first; on |s| ≤ 0.172 the remainder is below 1e-15.
@@ -24,4 +24,4 @@ def log(x: float) -> float:
     for coefficient in _COEFFICIENTS:
         series = series * (ratio * ratio) + coefficient
     # AVX2 converts only 32-bit integers to doubles.
-    return float(series * ratio + np.int32(twos) * _LOG_2) if x > 0 else math.nan
+    return float(series * ratio + np.int32(twos) * LOG_2) if x > 0 else math.nan

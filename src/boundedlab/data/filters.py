@@ -1,4 +1,6 @@
-"""Logs and Hodrick-Prescott cycles. Series keep their dates."""
+"""Logs, detrending and Hodrick-Prescott cycles. Series keep their dates."""
+
+from typing import Literal
 
 import numpy as np
 import pandas as pd
@@ -17,6 +19,12 @@ def log_percent(level: pd.Series) -> pd.Series:
             "Does the file hold growth rates?"
         )
     return pd.Series(100 * np.log(level.to_numpy()), level.index, name=level.name)
+
+
+def detrend(table: pd.DataFrame, trend: Literal["mean", "linear"]) -> pd.DataFrame:
+    """Each column less its mean or its least-squares line."""
+    terms = np.vander(np.linspace(-1, 1, len(table)), 2 if trend == "linear" else 1)
+    return table - terms @ np.linalg.lstsq(terms, table.to_numpy())[0]
 
 
 def hp_cycle(series: pd.Series, smoothing: float = 1600.0) -> pd.Series:

@@ -5,6 +5,7 @@ from collections.abc import Hashable
 import numpy as np
 import pandas as pd
 
+from boundedlab.data.filters import log_percent
 from boundedlab.errors import DataError
 from boundedlab.settings import QuarterSpan
 
@@ -43,6 +44,18 @@ def cover(series: pd.Series, span: QuarterSpan, lags: int = 0, leads: int = 0) -
         listed = ", ".join(holes[:6]) + (f" and {len(holes) - 6} more" if len(holes) > 6 else "")
         raise DataError(f"{demand} and covers {found[0]} to {found[-1]}, but lacks {listed}.")
     return series.reindex(needed)
+
+
+def log_growth(level: pd.Series, span: QuarterSpan) -> pd.Series:
+    """In per cent a quarter, over `span`."""
+    return log_percent(cover(level, span, lags=1)).diff().iloc[1:]
+
+
+def check_length(span: QuarterSpan, fewest: int) -> None:
+    if (quarters := len(pd.period_range(span.start, span.end, freq="Q"))) < fewest:
+        raise DataError(
+            f"{span.start} to {span.end} has {quarters} quarters; at least {fewest} are needed."
+        )
 
 
 def clip_span(span: QuarterSpan, *series: pd.Series, lags: int = 0, leads: int = 0) -> QuarterSpan:

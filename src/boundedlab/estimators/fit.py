@@ -1,8 +1,8 @@
 """The parameter space that an estimator searches, and what it returns."""
 
 import math
-from collections.abc import Callable, Iterable, Iterator, Mapping
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -10,6 +10,7 @@ from boundedlab.arrays import Floats
 from boundedlab.errors import ModelError
 
 Parameters = Mapping[str, float]
+Ranges = Mapping[str, tuple[float, float]]
 BOUND_MARGIN = 1e-6
 _MOST_DRAWS_PER_START = 200
 
@@ -17,7 +18,7 @@ _MOST_DRAWS_PER_START = 200
 class Box:
     """The free parameters, by name, with their bounds."""
 
-    def __init__(self, bounds: Mapping[str, tuple[float, float]]) -> None:
+    def __init__(self, bounds: Ranges) -> None:
         self.names = tuple(bounds)
         self.lower, self.upper = np.array(list(bounds.values()), dtype=float).reshape(-1, 2).T
         self.width = self.upper - self.lower
@@ -28,8 +29,15 @@ class Box:
     def vector(self, parameters: Parameters) -> Floats:
         return np.array([parameters[name] for name in self.names], dtype=float)
 
+    def position(self, parameters: Parameters) -> Floats:
+        """The place in the unit box, on which searches run."""
+        return (self.vector(parameters) - self.lower) / self.width
+
+    def at(self, position: Floats) -> dict[str, float]:
+        return self.named(self.lower + position * self.width)
+
     def draw(self, generator: np.random.Generator) -> dict[str, float]:
-        return self.named(self.lower + generator.random(len(self.names)) * self.width)
+        return self.at(generator.random(len(self.names)))
 
     def starts(
         self, generator: np.random.Generator, count: int, usable: Callable[[Parameters], bool]
@@ -47,7 +55,7 @@ class Box:
                 break
 
     def on_bound(self, parameters: Parameters) -> list[str]:
-        position = (self.vector(parameters) - self.lower) / self.width
+        position = self.position(parameters)
         distance = np.minimum(position, 1 - position)
         return [name for name, gap in zip(self.names, distance, strict=True) if gap < BOUND_MARGIN]
 
@@ -73,3 +81,16 @@ class Fit:
         return (
             self.parameters | outcome | {"evaluations": self.evaluations, "message": self.message}
         )
+
+
+def best_fit(fits: Sequence[Fit], cost: Callable[[Fit], float], without_starts: Fit) -> Fit:
+    """The fit of least `cost`, with the evaluations of all; if every one failed, the first."""
+    usable = [fit for fit in fits if math.isfinite(fit.objective)]
+    if not usable:
+        return fits[0] if fits else without_starts
+    return replace(min(usable, key=cost), evaluations=sum(fit.evaluations for fit in fits))
+
+
+def projected_gradient(position: Floats, gradient: Floats) -> float:
+    """The steepest slope of a loss that the unit box leaves room to follow; zero at a minimum."""
+    return float(np.abs(np.clip(position - gradient, 0, 1) - position).max())

@@ -9,7 +9,7 @@ from scipy.optimize import minimize
 from boundedlab.arrays import Floats
 from boundedlab.core.batched_cholesky import factorise, solve
 from boundedlab.errors import ConfigError
-from boundedlab.estimators.fit import Box, Fit, Parameters
+from boundedlab.estimators.fit import Box, Fit, Parameters, projected_gradient
 from boundedlab.estimators.moment_conditions import MomentConditions, Moments, Points
 
 # Points per pass: enough to hide Python's overhead, few enough to stay in the CPU's cache.
@@ -51,7 +51,7 @@ def minimise(
     """The continuously updated estimate, or that under a fixed `weight`. The objective is S."""
 
     def at(position: Floats) -> Moments:
-        return _at(conditions, box.named(box.lower + position * box.width))
+        return _at(conditions, box.at(position))
 
     def loss(position: Floats, scale: float = 1.0) -> tuple[float, Floats]:
         moments = at(position)
@@ -64,7 +64,7 @@ def minimise(
             return np.inf, np.zeros(len(position))
         return float(value) / scale, 2 * gradient * box.width / scale
 
-    positions = [(box.vector(start) - box.lower) / box.width for start in starts]
+    positions = [box.position(start) for start in starts]
     positions = [position for position in positions if np.isfinite(loss(position)[0])]
     if not positions:
         return Fit.failed(box.names, "the moments are undefined or singular at every start")
@@ -77,9 +77,9 @@ def minimise(
         for position in positions
     ]
     best = min(runs, key=lambda run: run.fun)
-    converged = bool(np.abs(np.clip(best.x - best.jac, 0, 1) - best.x).max() < _GRADIENT_TOLERANCE)
+    converged = projected_gradient(best.x, best.jac) < _GRADIENT_TOLERANCE
     return Fit(
-        box.named(box.lower + best.x * box.width),
+        box.at(best.x),
         float(_statistics(at(best.x), weight)[0][0]),
         converged,
         sum(run.nfev for run in runs),

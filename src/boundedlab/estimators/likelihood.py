@@ -2,14 +2,13 @@
 
 import math
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import replace
 
 import numpy as np
 from scipy.optimize import minimize
 
 from boundedlab.arrays import Floats
 from boundedlab.errors import ModelError
-from boundedlab.estimators.fit import Box, Fit, Parameters
+from boundedlab.estimators.fit import Box, Fit, Parameters, best_fit, projected_gradient
 from boundedlab.estimators.hac import newey_west
 
 LogLikelihood = Callable[[Parameters], tuple[Floats, Floats]]
@@ -32,12 +31,13 @@ def random_starts(
 def maximise(log_likelihood: LogLikelihood, box: Box, starts: Iterable[Parameters]) -> Fit:
     """The highest of the local maxima that L-BFGS-B reaches from the starts."""
     fits = [_climb(log_likelihood, box, start) for start in starts]
-    usable = [fit for fit in fits if math.isfinite(fit.objective)]
-    if not usable:
-        return fits[0] if fits else Fit.failed(box.names, "no starting point has a likelihood")
+    return best_fit(fits, shortfall, Fit.failed(box.names, "no starting point has a likelihood"))
+
+
+def shortfall(fit: Fit) -> float:
+    """A key that sorts the highest likelihood first, and failed fits last."""
     # Starts that reach the same peak differ by rounding; prefer one that converged.
-    best = max(usable, key=lambda fit: fit.objective + 1e-6 * fit.converged)
-    return replace(best, evaluations=sum(fit.evaluations for fit in fits))
+    return math.inf if math.isnan(fit.objective) else -fit.objective - 1e-6 * fit.converged
 
 
 def standard_errors(
@@ -71,6 +71,11 @@ def standard_errors(
     return errors | {box.names[n]: math.sqrt(v) for n, v in zip(inner, variances, strict=True)}
 
 
+def chi_square_tail(statistic: float) -> float:
+    """The p-value of a likelihood ratio, or of a squared t ratio, for one restriction."""
+    return math.erfc(math.sqrt(max(statistic, 0.0) / 2)) if math.isfinite(statistic) else math.nan
+
+
 def _evaluate(log_likelihood: LogLikelihood, parameters: Parameters) -> tuple[Floats, Floats]:
     values, scores = log_likelihood(parameters)
     gradient = scores.mean(axis=0)
@@ -91,26 +96,22 @@ def _climb(log_likelihood: LogLikelihood, box: Box, start: Parameters) -> Fit:
     def loss(position: Floats) -> tuple[float, Floats]:
         nonlocal obstacle
         try:
-            values, gradient = _evaluate(
-                log_likelihood, box.named(box.lower + position * box.width)
-            )
+            values, gradient = _evaluate(log_likelihood, box.at(position))
         except ModelError as error:
             obstacle = str(error)
             return penalty, np.zeros(len(position))
         return -values.mean(), -gradient * box.width
 
-    position, evaluations = (box.vector(start) - box.lower) / box.width, 1
+    position, evaluations = box.position(start), 1
     options = {"maxcor": 30, "ftol": 1e-14, "gtol": GRADIENT_TOLERANCE / 10, "maxfun": 1000}
     for _ in range(_MOST_RESTARTS):
         obstacle = ""
         found = minimize(loss, position, jac=True, bounds=[(0, 1)] * len(position), options=options)
         position, evaluations = found.x, evaluations + found.nfev + 1
         value, gradient = loss(position)
-        converged = np.abs(np.clip(position - gradient, 0, 1) - position).max() < GRADIENT_TOLERANCE
+        converged = projected_gradient(position, gradient) < GRADIENT_TOLERANCE
         if converged:
             break
     problem = f"stopped where {obstacle}" if obstacle else "the gradient did not vanish"
-    estimate = box.named(box.lower + position * box.width)
-    return Fit(
-        estimate, -value * len(values), bool(converged), evaluations, "" if converged else problem
-    )
+    message = "" if converged else problem
+    return Fit(box.at(position), -value * len(values), converged, evaluations, message)

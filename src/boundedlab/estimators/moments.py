@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 from scipy.optimize import least_squares
@@ -11,7 +11,7 @@ from scipy.special import chdtrc, ndtri
 from boundedlab.arrays import Booleans, Floats
 from boundedlab.core.autocovariance import autocovariances
 from boundedlab.errors import DataError, ModelError
-from boundedlab.estimators.fit import Box, Fit, Parameters
+from boundedlab.estimators.fit import Box, Fit, Parameters, best_fit
 from boundedlab.estimators.hac import newey_west
 
 ModelMoments = Callable[[Parameters], Floats]
@@ -158,11 +158,8 @@ def match_side_by_side(
 
 
 def _best(fits: Sequence[Fit], box: Box) -> Fit:
-    usable = [fit for fit in fits if math.isfinite(fit.objective)]
-    if not usable:
-        return fits[0] if fits else Fit.failed(box.names, "no starting point has moments")
-    best = min(usable, key=lambda fit: fit.objective)
-    return replace(best, evaluations=sum(fit.evaluations for fit in fits))
+    without_starts = Fit.failed(box.names, "no starting point has moments")
+    return best_fit(fits, lambda fit: fit.objective, without_starts)
 
 
 def _linearise(

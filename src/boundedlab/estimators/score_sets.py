@@ -54,7 +54,7 @@ def farthest(
         nonlocal best
         position = np.clip(position, 0, 1)
         try:
-            value = statistic(box.named(box.lower + position * box.width))
+            value = statistic(box.at(position))
         except ModelError:
             return -10.0
         if value <= limit and (best is None or slope @ position < slope @ best):
@@ -63,7 +63,7 @@ def farthest(
         return 1 - 1e-4 - value / limit if math.isfinite(value) else -10.0
 
     for start in starts:
-        position = (box.vector(start) - box.lower) / box.width
+        position = box.position(start)
         # SLSQP's first step has the objective's length, which must not leave a small set.
         last = minimize(
             lambda position: 0.05 * slope @ position,
@@ -81,4 +81,4 @@ def farthest(
             inside, last = (middle, last) if slack(middle) >= 0 else (inside, middle)
         if best is not None and abs(best[axis] - (direction > 0)) < BOUND_MARGIN:
             break
-    return None if best is None else box.named(box.lower + best * box.width)
+    return None if best is None else box.at(best)

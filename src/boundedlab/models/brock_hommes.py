@@ -20,10 +20,9 @@ from boundedlab.core.choice import logit
 from boundedlab.core.exponential import exp
 from boundedlab.errors import ConfigError, DataError, ModelError, suggestion
 from boundedlab.jit import kernel
+from boundedlab.models.conventions import DIVERGED
 
 LAGS = 3
-DIVERGED = 1e6
-"""A simulated deviation beyond this counts as divergence."""
 # Outside these, exp is infinite or zero in double precision.
 _LARGEST_EXPONENT, _SMALLEST_EXPONENT = 709.78, -745.13
 # Periods handled at a time, so that the work space stays in the fastest cache.

@@ -17,7 +17,8 @@ from boundedlab.arrays import Floats
 from boundedlab.core.conditional_law import ConditionalLaw, structural_law
 from boundedlab.core.kalman import StateSpace
 from boundedlab.core.linear_expectations import solve_linear
-from boundedlab.errors import ConfigError, ModelError, suggestion
+from boundedlab.errors import ModelError
+from boundedlab.models.conventions import COMPLEX_STEP, require_names
 
 PARAMETERS = (
     "m_bar", "gamma", "phi_pi", "phi_x", "rho_i", "rho_d", "rho_m", "sigma_d", "sigma_s", "sigma_m",
@@ -27,7 +28,6 @@ SERIES = ("output_gap", "inflation", "rate")
 GAP, INFLATION, RATE = range(3)
 LAGS = 2
 """Two quarters of data reveal the shocks, so later ones have a law that needs no filter."""
-_COMPLEX_STEP = 1e-30
 
 Values = Mapping[str, Any]
 """Parameters by name: numbers, or arrays that broadcast."""
@@ -65,7 +65,7 @@ def phillips_curve(values: Values) -> tuple[Any, ...]:
 
 def state_space(parameters: Mapping[str, float]) -> StateSpace:
     """States (x, π, i, η_d, η_m), of which the first three are observed; shocks (d, s, m)."""
-    _check_names(parameters)
+    require_names(parameters, PARAMETERS, PARAMETERS)
     current, lead, lag = np.eye(5), np.zeros((5, 5)), np.zeros((5, 5))
     current[:3, :3], lead[:3, :3], lag[:3, :3] = _block(parameters)
     demand, policy = 3, 4
@@ -98,7 +98,7 @@ def conditional_law(
     parameters: Mapping[str, float], rows: Floats, free: Sequence[str] = ()
 ) -> ConditionalLaw:
     """The law of each quarter given its past, for the `rows` that `regressors` gives."""
-    _check_names(parameters)
+    require_names(parameters, PARAMETERS, PARAMETERS)
     values = perturbed(parameters, free)
     current, lead, lag = _block(values)
     solution = solve_linear(current[0].real, lead[0].real, lag[0].real)
@@ -133,7 +133,7 @@ def perturbed(parameters: Mapping[str, float], free: Sequence[str]) -> dict[str,
     names = list(parameters)
     table = np.zeros((len(names), 1 + len(free)), dtype=complex)
     table.real = np.array(list(parameters.values()))[:, None]
-    table.imag[[names.index(name) for name in free], range(1, 1 + len(free))] = _COMPLEX_STEP
+    table.imag[[names.index(name) for name in free], range(1, 1 + len(free))] = COMPLEX_STEP
     return dict(zip(names, table, strict=True))
 
 
@@ -145,7 +145,7 @@ def whitened_law(rows: Floats, whitening: Any) -> ConditionalLaw:
     """The law under  whitening row_t = z_t,  from its (1 + P, n, m) values at `perturbed`."""
     if not np.isfinite(whitening).all():
         raise ModelError("the shocks have a singular covariance")
-    size, jacobian = whitening.shape[1], whitening[1:].imag / _COMPLEX_STEP
+    size, jacobian = whitening.shape[1], whitening[1:].imag / COMPLEX_STEP
     no_change = np.zeros((len(jacobian), size, size))
     return structural_law(rows, whitening[0].real, jacobian, np.eye(size), no_change)
 
@@ -163,12 +163,3 @@ def _block(values: Values) -> Any:
     current[..., RATE, INFLATION] = (rho_i - 1) * values["phi_pi"]
     lag[..., RATE, RATE] = rho_i
     return current, lead, lag
-
-
-def _check_names(parameters: Mapping[str, float]) -> None:
-    if unknown := [name for name in parameters if name not in PARAMETERS]:
-        raise ConfigError(
-            f"No parameter is named '{unknown[0]}'. {suggestion(unknown[0], PARAMETERS)}"
-        )
-    if missing := [name for name in PARAMETERS if name not in parameters]:
-        raise ConfigError(f"The model needs a value for {', '.join(missing)}.")

@@ -13,9 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from boundedlab.arrays import Floats
-from boundedlab.errors import ConfigError, suggestion
-
-_IMAGINARY_STEP = 1e-30
+from boundedlab.models.conventions import COMPLEX_STEP, require_names
 
 
 class Structure(NamedTuple):
@@ -32,6 +30,9 @@ class Structure(NamedTuple):
     nu: float = 0.99
 
 
+_NEEDED = [name for name in Structure._fields if name not in Structure._field_defaults]
+
+
 class Block(NamedTuple):
     """current X_t = lead E X_{t+1} + lag X_{t-1} + scale z_t, with X = (y, π, r)."""
 
@@ -43,13 +44,7 @@ class Block(NamedTuple):
 
 def check_names(parameters: Mapping[str, float], *others: str) -> None:
     """Refuse a name that is neither the block's nor among `others`, and a missing one."""
-    known = (*Structure._fields, *others)
-    for name in parameters:
-        if name not in known:
-            raise ConfigError(f"'{name}' is not a parameter. {suggestion(name, known)}")
-    for name in Structure._fields:
-        if name not in parameters and name not in Structure._field_defaults:
-            raise ConfigError(f"The parameter '{name}' needs a value.")
+    require_names(parameters, (*Structure._fields, *others), _NEEDED)
 
 
 def structure(parameters: Mapping[str, float]) -> Structure:
@@ -65,9 +60,8 @@ def block_jacobian(p: Structure, free: Sequence[str]) -> Block:
     derivatives = np.zeros((4, len(free), 3, 3))
     for n, name in enumerate(free):
         if name in p._fields:
-            # A complex step is exact to rounding, and leaves the equations written only once.
-            stepped = p._replace(**{name: getattr(p, name) + 1j * _IMAGINARY_STEP})
-            derivatives[:, n] = _matrices(stepped).imag / _IMAGINARY_STEP
+            stepped = p._replace(**{name: getattr(p, name) + 1j * COMPLEX_STEP})
+            derivatives[:, n] = _matrices(stepped).imag / COMPLEX_STEP
     return Block(*derivatives)
 
 

@@ -11,6 +11,7 @@ from boundedlab.core.conditional_law import ConditionalLaw, structural_law
 from boundedlab.errors import ModelError
 from boundedlab.jit import kernel
 from boundedlab.models import heuristics as rule
+from boundedlab.models.conventions import DIVERGED
 from boundedlab.models.heuristics import Behaviour, Beliefs, Sums, empty_beliefs, look_back, revise
 from boundedlab.models.new_keynesian import block, block_jacobian, check_names, structure
 
@@ -23,7 +24,6 @@ RULE_SETS = {
     "A2": ((rule.OPTIMIST, rule.PESSIMIST), _TARGET_OR_LAST),
     "A3": (_TARGET_OR_LAST, _TARGET_OR_LAST),
 }
-DIVERGED = 1e6
 
 
 class History(NamedTuple):

@@ -24,9 +24,10 @@ from boundedlab.core.lanes import (
 )
 from boundedlab.errors import ModelError
 from boundedlab.jit import kernel
+from boundedlab.models.conventions import DIVERGED
 from boundedlab.models.heuristics import VOLATILITY_WINDOW, Behaviour, Recent, forecast
 from boundedlab.models.new_keynesian import block, check_names, structure
-from boundedlab.models.switching import DIVERGED, RULE_SETS
+from boundedlab.models.switching import RULE_SETS
 
 RuleSets = tuple[tuple[int, ...], tuple[int, ...]]
 

@@ -4,11 +4,10 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Literal
 
-import numpy as np
 import pandas as pd
 from pydantic import Field
 
-from boundedlab.data.filters import hp_cycle
+from boundedlab.data.filters import detrend, hp_cycle
 from boundedlab.data.quarterly import cover, to_quarterly
 from boundedlab.errors import ConfigError, DataError
 from boundedlab.own_data import plausibility
@@ -137,9 +136,5 @@ def _ready(table: pd.DataFrame, options: MacroOptions, recipe: Recipe) -> tuple[
         raise ConfigError(
             "This model explains the means of its series, so 'detrend' does not apply."
         )
-    if options.detrend == "hp":
-        table = table.apply(hp_cycle)
-    else:
-        trends = np.vander(np.linspace(-1, 1, len(table)), 2 if options.detrend == "linear" else 1)
-        table -= trends @ np.linalg.lstsq(trends, table.to_numpy())[0]
+    table = table.apply(hp_cycle) if options.detrend == "hp" else detrend(table, options.detrend)
     return table, " ".join([*steps, f"All three series enter {_DETRENDED[options.detrend]}."])

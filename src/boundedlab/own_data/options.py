@@ -10,14 +10,19 @@ from pydantic import BeforeValidator, Field, NonNegativeInt, model_validator
 
 from boundedlab.data.reading.options import ReadOptions
 from boundedlab.errors import ConfigError, suggestion
+from boundedlab.estimators.fit import Ranges
 from boundedlab.settings import Interval
 
-Ranges = Mapping[str, tuple[float, float]]
 POSITIVE = (math.ulp(0.0), math.inf)
 
 
+def date_label(value: object) -> str:
+    """A date, a period or a row's number as text, without the time of day that pandas adds."""
+    return str(value).removesuffix(" 00:00:00")
+
+
 def _period(value: object) -> str:
-    label = str(value).strip().upper().removesuffix(" 00:00:00")
+    label = date_label(value).strip().upper()
     try:
         if re.fullmatch(r"(1[7-9]|2[01])\d\d(-?Q[1-4]|-\d\d(-\d\d)?)?", label) and pd.Period(label):
             return label

@@ -10,6 +10,7 @@ from typing import Any
 import pandas as pd
 
 from boundedlab.estimators.fit import Fit
+from boundedlab.own_data.options import date_label
 
 _WIDTH = 96
 
@@ -24,7 +25,7 @@ class Sample:
     warnings: list[str] = field(default_factory=list)
 
     def to_dict(self) -> dict[str, Any]:
-        start, end = (str(label).removesuffix(" 00:00:00") for label in self.table.index[[0, -1]])
+        start, end = map(date_label, self.table.index[[0, -1]])
         span = {"start": start, "end": end, "observations": len(self.table)}
         return span | {"columns": self.columns, "preparation": self.preparation}
 
@@ -34,11 +35,11 @@ class Outcome:
     """What a study's `estimate` returns."""
 
     sample: Sample
-    fit: Fit
-    description: str
+    fit: Fit = field(default_factory=lambda: Fit.failed((), "not fitted"))
+    description: str = ""
     """The estimator and the kind of standard error, in a sentence or two."""
     objective_name: str = "log likelihood"
-    standard_errors: Mapping[str, float]
+    standard_errors: Mapping[str, float] = field(default_factory=dict)
     fixed: Mapping[str, float]
     bounds: Mapping[str, tuple[float, float]]
     statistics: Mapping[str, Any] = field(default_factory=dict)

@@ -16,7 +16,7 @@ from boundedlab.data.catalogue import Source
 from boundedlab.downloads.settings import Network
 from boundedlab.errors import ConfigError, suggestion
 from boundedlab.files import workflow_root
-from boundedlab.settings import Section, validate
+from boundedlab.settings import Section, SectionType, validate
 
 CONFIG = workflow_root() / "config"
 
@@ -117,6 +117,13 @@ def load_study(name: str, scale: str = "quick", overlay: object = None) -> Study
     # Merging again turns strings from the command line into the numbers that they stand for.
     more_effort = _restrict(settings.model_dump(mode="json"), effort)
     return StudyConfig(settings, validate(settings_model(name), merge(shipped, more_effort), name))
+
+
+def paper_settings(study: str, model: type[SectionType]) -> SectionType:
+    """A study's shipped settings at paper scale; `model` is its `Settings`."""
+    settings = load_study(study, "paper").settings
+    assert isinstance(settings, model)
+    return settings
 
 
 def settings_model(study: str) -> type[Section]:

@@ -87,8 +87,9 @@ def _evidence(plan: StudyPlan, exhibit: str = "") -> Evidence[Any]:
 
 
 def _build(plan: StudyPlan, folder: Path, position: int) -> StoredExhibit:
-    exhibit = _study(plan.name).exhibits[position]
-    return build_exhibit(exhibit, _evidence(plan, exhibit.name), folder)
+    study = _study(plan.name)
+    exhibit = study.exhibits[position]
+    return build_exhibit(exhibit, study.label(exhibit.name), _evidence(plan, exhibit.name), folder)
 
 
 if __name__ == "__main__":

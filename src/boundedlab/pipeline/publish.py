@@ -3,7 +3,9 @@
 import sys
 from pathlib import Path
 
+from boundedlab.files import write_text
 from boundedlab.pipeline.run import Run
+from boundedlab.pipeline.timings import timings_csv
 from boundedlab.report.chapter import FILE_NAME, Chapter
 from boundedlab.report.documents import write_report
 
@@ -12,6 +14,7 @@ def publish(run: Run) -> None:
     files = [run.exhibits(study) / FILE_NAME for study in run.studies]
     chapters = [Chapter.model_validate_json(file.read_bytes()) for file in files]
     write_report(run.report, chapters, run.summary)
+    write_text(run.report / "timings.csv", timings_csv(run))
 
 
 if __name__ == "__main__":

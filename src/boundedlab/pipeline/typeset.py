@@ -16,23 +16,24 @@ def typeset(source: Path, target: Path) -> list[str]:
     if shutil.which("pdflatex") is None:
         raise BoundedLabError("The PDF needs pdflatex, which is not installed.")
     with tempfile.TemporaryDirectory() as scratch:
-        command = ["pdflatex", "-interaction=nonstopmode", "-halt-on-error", "-no-shell-escape"]
-        command += [f"-output-directory={scratch}"]
-        # The first pass only gathers the contents, so it need not embed the figures.
-        for options in (["-draftmode"], []):
-            done = subprocess.run(
-                [*command, *options, source.name],
-                cwd=source.parent,
-                capture_output=True,
-                check=False,
-            )
-            log = done.stdout.decode(errors="replace")
-            if done.returncode:
-                problem = "\n".join(log[max(log.find("\n!"), 0) :].strip().splitlines()[:8])
-                raise BoundedLabError(f"pdflatex could not compile {source}:\n{problem}")
+        # The contents and the widths of long tables settle in two passes, without the figures.
+        for options in (["-draftmode"], ["-draftmode"], []):
+            log = _compile(source, [f"-output-directory={scratch}", *options])
         with atomic(target) as draft:
             shutil.copyfile(Path(scratch) / f"{source.stem}.pdf", draft)
     return re.findall(r"^Overfull .*", log, flags=re.MULTILINE)
+
+
+def _compile(source: Path, options: list[str]) -> str:
+    command = ["pdflatex", "-interaction=nonstopmode", "-halt-on-error", "-no-shell-escape"]
+    done = subprocess.run(
+        [*command, *options, source.name], cwd=source.parent, capture_output=True, check=False
+    )
+    log = done.stdout.decode(errors="replace")
+    if done.returncode:
+        problem = "\n".join(log[max(log.find("\n!"), 0) :].strip().splitlines()[:8])
+        raise BoundedLabError(f"pdflatex could not compile {source}:\n{problem}")
+    return log
 
 
 if __name__ == "__main__":

@@ -1,6 +1,5 @@
 """The job that zips a run into a replication package: `package RUN_SPEC ZIP`."""
 
-import csv
 import hashlib
 import os
 import sys
@@ -18,6 +17,7 @@ from boundedlab.files import atomic, workflow_root
 from boundedlab.fingerprint import PACKAGE, checksum
 from boundedlab.pipeline.plan import PlannedTask
 from boundedlab.pipeline.run import Run
+from boundedlab.pipeline.timings import timings
 from boundedlab.replication.check import REFERENCE, expectations, read_reference, reference_text
 from boundedlab.replication.numbers import items, read_chapter
 from boundedlab.report.documents import software
@@ -57,7 +57,7 @@ def build_package(run: Run, target: Path) -> None:
         withheld=[task for task in run.tasks if _holds_restricted_data(task)],
         software=software(),
         cores=os.cpu_count(),
-        peak_megabytes=_peak_megabytes(run),
+        peak_megabytes=max(one.peak_megabytes for one in timings(run)),
     )
     checksums = []
     with atomic(target) as draft, zipfile.ZipFile(draft, "w", zipfile.ZIP_DEFLATED) as archive:
@@ -131,15 +131,6 @@ def _settings(run: Run, inputs: dict[str, DataFile]) -> str:
 def _holds_restricted_data(task: PlannedTask) -> bool:
     """A task that reads a series usually stores it, or something from which it follows."""
     return any(not located.source.redistributable for located in task.series.values())
-
-
-def _peak_megabytes(run: Run) -> float:
-    peaks = [0.0]
-    for task in run.tasks:
-        for file in task.folder.glob("*.tsv"):
-            rows = csv.DictReader(file.read_text().splitlines(), delimiter="\t")
-            peaks += [float(row["max_rss"]) for row in rows if row["max_rss"][:1].isdigit()]
-    return max(peaks)
 
 
 def _files(path: Path) -> Iterator[Path]:

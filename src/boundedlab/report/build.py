@@ -13,7 +13,9 @@ from boundedlab.report.table import Table, to_csv
 from boundedlab.report.verdicts import Comparison, judge
 
 
-def build_exhibit(exhibit: Exhibit[Any], evidence: Evidence[Any], folder: Path) -> StoredExhibit:
+def build_exhibit(
+    exhibit: Exhibit[Any], label: str, evidence: Evidence[Any], folder: Path
+) -> StoredExhibit:
     use_style()
     published = evidence.published()
     try:
@@ -30,6 +32,7 @@ def build_exhibit(exhibit: Exhibit[Any], evidence: Evidence[Any], folder: Path) 
     stems = [exhibit.name + (f"-{n + 1}" if n else "") for n in range(len(parts))]
     return StoredExhibit(
         name=exhibit.name,
+        label=label,
         title=exhibit.title,
         status="built" if parts else "needs data",
         caption=content.caption,
@@ -64,7 +67,8 @@ def _save(part: Part, stem: Path) -> StoredPart:
     if isinstance(part, Table):
         stem.with_suffix(".csv").write_text(to_csv(part), encoding="utf-8")
         stem.with_suffix(".tex").write_text(render("table.tex", table=part), encoding="utf-8")
-        return StoredPart(kind="table", stem=stem.name, html=render("table.html", table=part))
+        html = render("table.html", table=part)
+        return StoredPart(kind="table", stem=stem.name, html=html, is_long=part.is_long)
     save_figure(part, stem)
     return StoredPart(
         kind="figure", stem=stem.name, inches=(part.get_figwidth(), part.get_figheight())

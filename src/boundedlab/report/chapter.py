@@ -31,6 +31,7 @@ class StoredPart(Stored):
     kind: Literal["table", "figure"]
     stem: str
     html: str = ""
+    is_long: bool = False
     inches: tuple[float, float] = (0, 0)
 
     @property
@@ -40,6 +41,7 @@ class StoredPart(Stored):
 
 class StoredExhibit(Stored):
     name: str
+    label: str
     title: Rich | str
     status: Literal["built", "needs data"]
     caption: Rich | str
@@ -50,9 +52,9 @@ class StoredExhibit(Stored):
     scores: list[Score]
 
     @property
-    def label(self) -> str:
-        kind, _, number = self.name.partition("_")
-        return "Ours" if kind == "extra" else f"{kind.capitalize()} {number.upper()}"
+    def counts(self) -> dict[Verdict, int]:
+        counted = Counter(score.verdict for score in self.scores)
+        return {verdict: counted[verdict] for verdict in Verdict}
 
 
 class StoredClaim(Stored):
@@ -84,5 +86,4 @@ class Chapter(Stored):
 
     @property
     def counts(self) -> dict[Verdict, int]:
-        counted = Counter(score.verdict for one in self.exhibits for score in one.scores)
-        return {verdict: counted[verdict] for verdict in Verdict}
+        return {verdict: sum(one.counts[verdict] for one in self.exhibits) for verdict in Verdict}

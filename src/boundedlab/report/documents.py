@@ -28,6 +28,7 @@ def software() -> dict[str, str]:
 
 def write_report(folder: Path, chapters: Sequence[Chapter], run: Mapping[str, object]) -> None:
     write_text(folder / "scoreboard.csv", scoreboard(chapters))
+    write_text(folder / "claims.csv", claim_list(chapters))
     write_text(folder / "exhibits.csv", exhibit_list(chapters))
     write_text(folder / "report.tex", document("report.tex", chapters, run, ""))
     write_text(folder / "index.html", document("report.html", chapters, run, ""))
@@ -52,6 +53,15 @@ def scoreboard(chapters: Sequence[Chapter]) -> str:
         for score in exhibit.scores
     ]
     return csv_text([header.split(), *lines])
+
+
+def claim_list(chapters: Sequence[Chapter]) -> str:
+    lines = [
+        [chapter.name, to_csv_field(claim.statement), claim.outcome, to_csv_field(claim.evidence)]
+        for chapter in chapters
+        for claim in chapter.claims
+    ]
+    return csv_text([["study", "claim", "outcome", "evidence"], *lines])
 
 
 def exhibit_list(chapters: Sequence[Chapter]) -> str:

@@ -1,6 +1,6 @@
 """How a study declares its exhibits and the paper's claims."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Generic, TypeVar
@@ -8,10 +8,11 @@ from typing import Generic, TypeVar
 from matplotlib.figure import Figure
 
 from boundedlab.errors import MissingDataError
-from boundedlab.report.statistics import Statistic
+from boundedlab.report.statistics import FEWEST_RUNS, Statistic
 from boundedlab.report.table import Table
 from boundedlab.report.text import Text
 from boundedlab.report.verdicts import Comparison, Published, judge
+from boundedlab.report.wording import counted
 from boundedlab.results import Results
 from boundedlab.settings import Section
 
@@ -101,6 +102,17 @@ class Finding:
     evidence: Text
     """The numbers that decide it, computed from this run."""
 
+    @classmethod
+    def from_runs(
+        cls, holds: bool, evidence: Text, runs: Iterable[int], needed: int = FEWEST_RUNS
+    ) -> "Finding":
+        """Undecided if any experiment behind it has too few `runs`."""
+        if (fewest := min(runs)) < needed:
+            return cls(
+                None, evidence + f" With {counted(fewest, 'run')}, that is too noisy to decide."
+            )
+        return cls(bool(holds), evidence)
+
 
 @dataclass(frozen=True)
 class Claim(Generic[Settings]):
@@ -121,3 +133,11 @@ class Study(Generic[Settings]):
     """Model, method, data and departures, in the markup that `report.account` reads."""
     exhibits: Sequence[Exhibit[Settings]]
     claims: Sequence[Claim[Settings]]
+
+    def label(self, exhibit: str) -> str:
+        """The paper's own number, or for one of ours its place among them."""
+        ours = [one.name for one in self.exhibits if one.name.startswith("extra_")]
+        if exhibit in ours:
+            return f"Extra {ours.index(exhibit) + 1}"
+        kind, _, number = exhibit.partition("_")
+        return f"{kind.capitalize()} {number.upper()}"

@@ -15,10 +15,10 @@ from scipy.stats import gaussian_kde
 
 from boundedlab.report.verdicts import Comparison, Verdict
 
-PAGE_WIDTH, PAGE_HEIGHT = 6.7, 8.2
 # These differ in lightness and come with their own dashes, so they survive greyscale printing.
 INK, BLUE, ORANGE, GREY, PALE = "#1a1a1a", "#2166ac", "#e08214", "#8c8c8c", "#dcdcdc"
 POINTS_PER_DIGIT = 3.75
+TRUTH: dict[str, Any] = {"color": ORANGE, "linestyle": "-", "linewidth": 1.5}
 DASHES = ["-", "--", "-.", ":"]
 
 STYLE: dict[Any, Any] = {
@@ -74,46 +74,6 @@ def use_style() -> None:
     mpl.rcParams.update(STYLE)
 
 
-def new_figure(height: float) -> Figure:
-    """A figure as wide as the page; `height` is in inches and is capped at a page."""
-    return Figure(figsize=(PAGE_WIDTH, min(height, PAGE_HEIGHT)), layout="constrained")
-
-
-def panels(rows: int, columns: int, row_height: float = 1.7, **options: Any) -> tuple[Figure, Any]:
-    """A figure and its two-dimensional array of axes. `options` go to `Figure.subplots`."""
-    figure = new_figure(rows * row_height + 0.3)
-    return figure, figure.subplots(rows, columns, squeeze=False, **options)
-
-
-def fixed_panels(rows: int, columns: int, row_height: float = 1.2) -> tuple[Figure, Any]:
-    """Like `panels`, for many small ones: fixed gaps save solving a layout, which takes seconds.
-
-    There is room for short tick labels, an x label, a `row_title` and a `legend_below`.
-    """
-    top, between, bottom = 0.22, 0.58, 0.68
-    height = min(rows * row_height + 0.3, PAGE_HEIGHT)
-    panel = (height - top - bottom - between * (rows - 1)) / rows
-    margins = {"left": 0.045, "right": 0.985, "top": 1 - top / height, "bottom": bottom / height}
-    gaps = {"hspace": between / panel, "wspace": 0.055 * columns}
-    figure = Figure(figsize=(PAGE_WIDTH, height))
-    return figure, figure.subplots(rows, columns, squeeze=False, gridspec_kw=margins | gaps)
-
-
-def row_title(first: Axes, title: str) -> None:
-    """A title for a row of panels, above the first of them."""
-    first.text(0, 1.06, title, transform=first.transAxes, fontstyle="italic", in_layout=False)
-
-
-def legend_below(figure: Figure, columns: int = 4) -> None:
-    """One legend for all panels, with each label once."""
-    entries: dict[str, Any] = {}
-    for axes in figure.axes:
-        handles, labels = axes.get_legend_handles_labels()
-        entries.update(zip(labels, handles, strict=True))
-    place: Any = "outside lower center" if figure.get_layout_engine() else "lower center"
-    figure.legend(entries.values(), entries.keys(), loc=place, ncols=columns)
-
-
 def density(axes: Axes, draws: ArrayLike, **line: Any) -> None:
     """A kernel density over the range of the draws; a spike if they are all the same."""
     values = np.asarray(draws, dtype=float)
@@ -136,7 +96,7 @@ def sampling_density(axes: Axes, draws: ArrayLike, truth: float) -> None:
     """The density of Monte Carlo estimates, with their central 95% and the true value."""
     values = np.asarray(draws, dtype=float)
     density(axes, values, color=INK, linestyle="-", label="Density of estimates")
-    axes.axvline(truth, color=ORANGE, linestyle="-", linewidth=1.6, label="True value")
+    axes.axvline(truth, label="True value", **TRUTH)
     if np.isfinite(values).any():
         for end in np.quantile(values[np.isfinite(values)], [0.025, 0.975]):
             axes.axvline(end, color=BLUE, linestyle="--", linewidth=0.7, label="Central 95%")

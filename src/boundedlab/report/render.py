@@ -3,7 +3,7 @@
 import math
 import re
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -12,12 +12,11 @@ import jinja2
 from markupsafe import Markup
 
 from boundedlab.report.chapter import Chapter, Score
-from boundedlab.report.table import Cell, Heading, Table, cell_text, published_text
+from boundedlab.report.table import Heading, cell_text, published_text
 from boundedlab.report.text import Rich, mathml, to_html, to_latex, to_plain
 from boundedlab.report.verdicts import Comparison, Verdict
 
 TEMPLATES = Path(__file__).parent / "templates"
-LINES_PER_PAGE = 44
 
 
 class Verbatim(str):
@@ -89,27 +88,13 @@ def _latex() -> jinja2.Environment:
         comment_end_string="#>",
         finalize=escape,
     )
-    environment.filters.update(markup=Verbatim, pages=_pages, breakable=_breakable)
+    environment.filters.update(markup=Verbatim, breakable=_breakable)
     return environment
 
 
 def _breakable(path: str) -> Verbatim:
     """A file's name, which may break across lines at its separators."""
     return Verbatim(r"\allowbreak{}".join(map(to_latex, re.split(r"(?<=[/_])", path))))
-
-
-def _pages(table: Table) -> Iterator[Sequence[Sequence[Cell] | Heading]]:
-    """The rows in blocks that fit on a page, so that each block can be scaled to its width."""
-    most = LINES_PER_PAGE // 2 if table.stacked else LINES_PER_PAGE
-    rows = list(table.rows)
-    while rows:
-        size = math.ceil(len(rows) / math.ceil(len(rows) / most))
-        # Break before a panel's heading if one is near, and never right after one.
-        headings = [n for n, row in enumerate(rows[: most + 1]) if isinstance(row, Heading)]
-        if len(rows) > most and headings and headings[-1] >= size // 2:
-            size = headings[-1]
-        yield rows[:size]
-        rows = rows[size:]
 
 
 def _notes(scores: Sequence[Score]) -> list[tuple[Verdict, int, str]]:

@@ -23,6 +23,10 @@ class Statistic:
     """With fewer, the standard error is too unreliable for a verdict."""
 
 
+def value_of(number: float | Statistic) -> float:
+    return float(number.value if isinstance(number, Statistic) else number)
+
+
 def mean(draws: ArrayLike) -> Statistic:
     values = _finite(draws)
     if len(values) < 2:

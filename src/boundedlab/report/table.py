@@ -5,14 +5,17 @@ import io
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import groupby
 from numbers import Integral, Real
+from operator import itemgetter
 
 from boundedlab.report.text import Rich, Text, tex, to_csv_field, to_plain
 from boundedlab.report.verdicts import Comparison
 
 DEFAULT_DECIMALS = 3
 LARGEST_PLAIN_NUMBER = 1e7
+LINES_OF_A_SHORT_TABLE, LINES_KEPT_TOGETHER = 40, 26
 
 
 @dataclass(frozen=True)
@@ -34,6 +37,9 @@ class Heading:
     text: Text
 
 
+Rows = list[Sequence[Cell] | Heading]
+
+
 @dataclass(frozen=True)
 class Table:
     columns: Sequence[Text]
@@ -44,8 +50,6 @@ class Table:
     """How many columns at the left hold labels, which are aligned left."""
     stacked: bool = False
     """Put published values below ours, not beside them, to keep a wide table narrow."""
-    wrap: bool = False
-    """The cells are sentences, which may take several lines."""
 
     def __post_init__(self) -> None:
         widths = {len(row) for row in self.rows if not isinstance(row, Heading)}
@@ -53,20 +57,54 @@ class Table:
         if widths - {len(self.columns)}:
             raise ValueError(f"{len(self.columns)} columns, but rows of {sorted(widths)} cells")
 
+    @cached_property
+    def compared(self) -> list[bool]:
+        """For each column, whether it holds published numbers."""
+        body = [row for row in self.rows if not isinstance(row, Heading)]
+        places = range(len(self.columns))
+        return [any(isinstance(row[n], Comparison) for row in body) for n in places]
+
+    @cached_property
+    def widths(self) -> list[int]:
+        """Published numbers beside ours get a printed column of their own, so that both align."""
+        return [2 if has and not self.stacked else 1 for has in self.compared]
+
+    @property
+    def headings(self) -> list[tuple[Text, int]]:
+        return list(zip(self.columns, self.widths, strict=True))
+
     @property
     def spans(self) -> list[tuple[Text, int, int]]:
-        """Each group's heading, first column (from one) and width."""
+        """Each group's heading, first printed column (from one) and width."""
         spans, first = [], 1
-        for heading, members in groupby(self.groups):
-            width = len(list(members))
+        for heading, members in groupby(zip(self.groups, self.widths, strict=True), itemgetter(0)):
+            width = sum(width for _, width in members)
             spans.append((heading, first, width))
             first += width
         return spans
 
     @property
-    def comparisons(self) -> list[Comparison]:
-        cells = (cell for row in self.rows if not isinstance(row, Heading) for cell in row)
-        return [cell for cell in cells if isinstance(cell, Comparison)]
+    def is_long(self) -> bool:
+        """Whether it may run over several pages."""
+        return self._lines(len(self.rows)) > LINES_OF_A_SHORT_TABLE
+
+    def opens_block(self, n: int) -> bool:
+        """Whether row n starts a panel, or has a label after rows that share an earlier one."""
+        row, before = self.rows[n], self.rows[n - 1]
+        if n == 0 or isinstance(row, Heading) or isinstance(before, Heading):
+            return n > 0 and isinstance(row, Heading)
+        return bool(self.label_columns and row[0] and not before[0])
+
+    def may_break_after(self, n: int) -> bool:
+        """A page ends between blocks, and inside one only if that is long."""
+        starts = [0, *filter(self.opens_block, range(len(self.rows))), len(self.rows)]
+        first, after = max(s for s in starts if s <= n), min(s for s in starts if s > n)
+        if self._lines(after - first) > LINES_KEPT_TOGETHER:
+            return first + 2 <= n < after - 3 or n == after - 1
+        return n == after - 1
+
+    def _lines(self, rows: int) -> int:
+        return 2 * rows if self.stacked else rows
 
 
 def cell_text(cell: Cell) -> Text:
@@ -100,6 +138,9 @@ def _number(value: float, spec: str) -> Text:
     text = format(
         value, ".2e" if spec.endswith("f") and abs(value) >= LARGEST_PLAIN_NUMBER else spec
     )
+    digits, _, exponent = text.partition("e")
+    if exponent:
+        return tex(rf"${digits} \times 10^{{{int(exponent)}}}$") if value else "0"
     if not text.strip("-0.%"):
         text = text.lstrip("-")
     return text.replace("-", "\N{MINUS SIGN}")
@@ -107,11 +148,7 @@ def _number(value: float, spec: str) -> Text:
 
 def to_csv(table: Table) -> str:
     """Numbers at full precision. After a compared column come the published value and verdict."""
-    body = [row for row in table.rows if not isinstance(row, Heading)]
-    has_panels = len(body) < len(table.rows)
-    compared = [
-        any(isinstance(row[n], Comparison) for row in body) for n in range(len(table.columns))
-    ]
+    has_panels, compared = any(isinstance(row, Heading) for row in table.rows), table.compared
     header = ["panel"] if has_panels else []
     for n, column in enumerate(table.columns):
         name = f"{to_plain(table.groups[n]) if table.groups else ''} {to_plain(column)}".strip()

@@ -10,7 +10,7 @@ from typing import Literal, Self
 
 from pydantic import BaseModel, ConfigDict, model_validator
 
-from boundedlab.report.statistics import Statistic
+from boundedlab.report.statistics import Statistic, value_of
 
 STANDARD_ERRORS = 3
 PUBLISHED_SDS = 2
@@ -79,7 +79,7 @@ def judge(
     published: Published, ours: float | Statistic, *, caveat: str = "", cause: str = ""
 ) -> Comparison:
     """`caveat` says why no verdict is possible; `cause` is the note if the numbers differ."""
-    value = float(ours.value if isinstance(ours, Statistic) else ours)
+    value = value_of(ours)
     if not caveat and isinstance(ours, Statistic) and ours.runs < ours.runs_needed:
         caveat = TOO_FEW_RUNS
     if caveat:

@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import replace
-from typing import Literal, cast
+from typing import Literal
 
 import numpy as np
 from pydantic import Field, PositiveInt
@@ -10,7 +10,7 @@ from pydantic import Field, PositiveInt
 from boundedlab.arrays import Floats
 from boundedlab.errors import ConfigError
 from boundedlab.estimators import densities, likelihood, moments
-from boundedlab.estimators.fit import Box, Fit, Parameters
+from boundedlab.estimators.fit import Box, Parameters
 from boundedlab.models import rational
 from boundedlab.models.switching import SwitchingModel
 from boundedlab.own_data import new_keynesian
@@ -18,7 +18,7 @@ from boundedlab.own_data.macro import MacroOptions, Recipe, macro_sample
 from boundedlab.own_data.models import Say
 from boundedlab.own_data.result import Outcome
 from boundedlab.own_data.user_data import UserData
-from boundedlab.pipeline.config import load_study
+from boundedlab.pipeline.config import paper_settings
 from boundedlab.seeds import stream
 from boundedlab.settings import validate
 from boundedlab.studies.animal_spirits import estimation, sample
@@ -58,7 +58,7 @@ class Options(MacroOptions):
 def estimate(data: UserData, options: Options, say: Say) -> Outcome:
     found = macro_sample(data, options, RECIPE)
     series = found.table.to_numpy()
-    settings = cast(Settings, load_study(STUDY, "paper").settings)
+    settings = paper_settings(STUDY, Settings)
     preferred = settings.columns[getattr(settings, options.expectations)]
     ranges = {str(name): settings.estimator.bounds[name] for name in preferred.free}
     bounds, fixed = options.parameters(
@@ -77,14 +77,7 @@ def estimate(data: UserData, options: Options, say: Say) -> Outcome:
     estimator = settings.estimator.model_copy(
         update=effort | {"simulation_size": options.simulation_size}
     )
-    outcome = Outcome(
-        sample=found,
-        fit=Fit.failed(bounds, "not fitted"),
-        description="",
-        standard_errors={},
-        fixed=fixed,
-        bounds=bounds,
-    )
+    outcome = Outcome(sample=found, fixed=fixed, bounds=bounds)
     say(f"searching from {options.starts} starts")
     method = _by_moments if options.method == "moments" else _by_likelihood
     return method(outcome, spec, estimator, series, options.seed)

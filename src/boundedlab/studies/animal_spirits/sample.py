@@ -4,7 +4,7 @@ import pandas as pd
 from statsmodels.tsa.seasonal import STL
 
 from boundedlab.data.filters import hp_cycle, log_percent
-from boundedlab.data.quarterly import clip_span, cover, to_quarterly
+from boundedlab.data.quarterly import check_length, cover
 from boundedlab.errors import DataError
 from boundedlab.pipeline.context import Context
 from boundedlab.results import Outputs
@@ -17,10 +17,8 @@ def build(settings: Sample, context: Context) -> Outputs:
 
 
 def from_context(settings: Sample, context: Context) -> pd.DataFrame:
-    output, prices, rate = (to_quarterly(context.series[name]) for name in settings.series)
-    span = settings.span
-    if context.stand_in:
-        span = clip_span(span, output, prices, rate, lags=1)
+    series, span = context.quarterly(settings.span, settings.series)
+    output, prices, rate = (series[name] for name in settings.series)
     adjust = settings.seasonal_adjustment == "stl"
     return observables(output, prices, rate, span, settings.smoothing, adjust, settings.filter_from)
 
@@ -35,12 +33,7 @@ def observables(
     filter_from: str | None = None,
 ) -> pd.DataFrame:
     """From quarterly real output, a price index and an interest rate in per cent a year."""
-    quarters = len(cover(prices, span, lags=1)) - 1
-    if quarters < FEWEST_QUARTERS:
-        raise DataError(
-            f"{span.start} to {span.end} has {quarters} quarters; "
-            f"at least {FEWEST_QUARTERS} are needed."
-        )
+    check_length(span, FEWEST_QUARTERS)
     filtered = QuarterSpan(start=filter_from or span.start, end=span.end)
     needed = cover(prices, filtered, lags=1)
     # The seasonal pattern is estimated on all the prices at hand, which steadies it at the ends.
@@ -58,7 +51,7 @@ def observables(
         # The cycle of a straight line is rounding error, which would pass for data.
         if gaps[name].std() <= 1e-9 * level.abs().max():
             raise DataError(f"The {name.replace('_', ' ')} from {level.name} does not vary.")
-    return gaps.iloc[-quarters:]
+    return gaps.iloc[-len(cover(prices, span)) :]
 
 
 def _unbroken_around(series: pd.Series, quarter: pd.Period) -> pd.Series:

@@ -14,6 +14,7 @@ from boundedlab.core.tabulated_density import DensityTable
 from boundedlab.errors import DataError, ModelError
 from boundedlab.estimators.additive_noise import STANDARD_NORMAL
 from boundedlab.estimators.fit import Fit
+from boundedlab.estimators.likelihood import chi_square_tail
 from boundedlab.models.brock_hommes import LAGS, Market
 from boundedlab.studies.brock_hommes.likelihood import Likelihood, Space
 from boundedlab.studies.brock_hommes.settings import Model, Specification
@@ -76,10 +77,7 @@ def exact_inference(
     """Exact Gaussian ML, its standard errors, and the likelihood-ratio test of β = 0."""
     found = problem.fit(STANDARD_NORMAL, generator, starts)
     ratio = 2 * (found.objective - problem.fit_holding({"beta": 0.0}, generator, starts).objective)
-    row = found.row() | {
-        "likelihood_ratio": ratio,
-        "p_value": math.erfc(math.sqrt(max(ratio, 0) / 2)),
-    }
+    row = found.row() | {"likelihood_ratio": ratio, "p_value": chi_square_tail(ratio)}
     for suffix, robust in (("se", True), ("hessian_se", False)):
         try:
             errors = problem.likelihood.standard_errors(

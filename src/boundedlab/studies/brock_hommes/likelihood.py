@@ -2,7 +2,7 @@
 
 import copy
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 
 import numpy as np
 
@@ -12,13 +12,12 @@ from boundedlab.core.tabulated_density import DensityTable
 from boundedlab.errors import ConfigError, ModelError
 from boundedlab.estimators import additive_noise
 from boundedlab.estimators.additive_noise import Terms
-from boundedlab.estimators.fit import Box, Fit, Parameters
+from boundedlab.estimators.fit import Box, Fit, Parameters, Ranges
 from boundedlab.jit import kernel
 from boundedlab.models.brock_hommes import LAGS, History, Market, mean_forecast
 
 NOISE = "noise_intensity"
 MOST_EVALUATIONS = 500
-Ranges = Mapping[str, tuple[float, float]]
 
 
 class Space:

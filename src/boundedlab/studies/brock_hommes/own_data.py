@@ -19,7 +19,7 @@ from boundedlab.own_data import options as common
 from boundedlab.own_data.models import Say
 from boundedlab.own_data.result import Outcome, Sample
 from boundedlab.own_data.user_data import UserData
-from boundedlab.pipeline.config import load_study
+from boundedlab.pipeline.config import paper_settings
 from boundedlab.seeds import stream
 from boundedlab.studies.brock_hommes.estimation import FEWEST_OBSERVATIONS, Problem, space_of
 from boundedlab.studies.brock_hommes.likelihood import NOISE
@@ -84,7 +84,7 @@ def estimate(data: UserData, options: Options, say: Say) -> Outcome:
     frequency = _frequency(prices, options.frequency)
     window, gross_rate = _USUAL[frequency]
     found = _sample(prices, frequency, options.window or window, options)
-    settings = cast(Settings, load_study(STUDY, "paper").settings)
+    settings = paper_settings(STUDY, Settings)
     specifications = settings.estimates.specifications | settings.checks.specifications
     usual = specifications[_SPECIFICATIONS[options.variant]].model
     beliefs = [f"{letter}{h}" for h in range(2, usual.types + 1) for letter in "gb"]
@@ -100,9 +100,6 @@ def estimate(data: UserData, options: Options, say: Say) -> Outcome:
     problem = Problem(spec, found.table["deviation"].to_numpy())
     outcome = Outcome(
         sample=found,
-        fit=Fit.failed(free, "not fitted"),
-        description="",
-        standard_errors={},
         fixed=fixed,
         bounds={name: free[name] for name in bounded},
         statistics={"deviation_sd": problem.scale, "gross_rate": spec.gross_rate},
@@ -185,7 +182,7 @@ def _fit(
 def _checked(prices: pd.Series) -> pd.Series:
     prices = prices.dropna()
     if (unusable := prices[prices <= 0]).size:
-        where = str(unusable.index[0]).removesuffix(" 00:00:00")
+        where = common.date_label(unusable.index[0])
         advice = "If that marks a missing price, pass it with --missing ('missing' in Python)."
         if len(unusable) > len(prices) / 5:
             advice = "The model needs prices; does the file hold returns?"
@@ -219,7 +216,7 @@ def _sample(prices: pd.Series, frequency: Frequency, window: int, options: Optio
     table = price_deviations(prices, window, centred=not options.trailing)
     table = table.loc[options.first_day : options.last_day]
     if len(table) < FEWEST_OBSERVATIONS:
-        span = " to ".join(str(one).removesuffix(" 00:00:00") for one in prices.index[[0, -1]])
+        span = " to ".join(map(common.date_label, prices.index[[0, -1]]))
         raise DataError(
             f"The sample has {len(table)} deviations from the moving average, and needs "
             f"{FEWEST_OBSERVATIONS}. {prices.name} has {len(prices)} prices from {span}, of which "
@@ -238,7 +235,7 @@ def _sample(prices: pd.Series, frequency: Frequency, window: int, options: Optio
 def _doubts(prices: pd.Series) -> Iterator[str]:
     changes = pd.Series(np.log(prices)).diff().dropna()
     if changes.abs().max() > max(math.log(1.8), 8 * changes.abs().median()):
-        where = str(changes.abs().idxmax()).removesuffix(" 00:00:00")
+        where = common.date_label(changes.abs().idxmax())
         yield (
             f"The price changes by a factor of {math.exp(changes.abs().max()):.3g} at {where}. "
             "If that is a split, use the adjusted close."

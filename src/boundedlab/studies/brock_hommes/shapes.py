@@ -10,13 +10,13 @@ import pandas as pd
 
 from boundedlab.core.tabulated_density import DensityTable, tabulate
 from boundedlab.errors import ModelError
-from boundedlab.estimators.fit import Parameters
+from boundedlab.estimators.fit import Parameters, Ranges
 from boundedlab.pipeline.context import Context
 from boundedlab.results import Outputs
 from boundedlab.seeds import stream
 from boundedlab.studies.brock_hommes import empirical, monte_carlo
 from boundedlab.studies.brock_hommes.estimation import Problem
-from boundedlab.studies.brock_hommes.likelihood import Likelihood, Ranges
+from boundedlab.studies.brock_hommes.likelihood import Likelihood
 from boundedlab.studies.brock_hommes.noise import draw_noise
 from boundedlab.studies.brock_hommes.settings import IndexPictures, Shapes
 

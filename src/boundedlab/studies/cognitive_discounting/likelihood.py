@@ -12,7 +12,7 @@ from boundedlab.arrays import Floats
 from boundedlab.errors import ModelError
 from boundedlab.estimators.densities import gaussian_density
 from boundedlab.estimators.fit import Box, Fit, Parameters
-from boundedlab.estimators.likelihood import LogLikelihood, maximise, random_starts
+from boundedlab.estimators.likelihood import LogLikelihood, maximise, random_starts, shortfall
 from boundedlab.models import gabaix
 from boundedlab.studies.cognitive_discounting.settings import SCALES
 
@@ -70,7 +70,7 @@ def climb(
 
     points = [*map(box.to_logs, guesses), *random_starts(function, box, generator, starts)]
     fits = [maximise(function, box, [start]) for start in points] or [maximise(function, box, [])]
-    fits = _best_first(fits)
+    fits.sort(key=shortfall)
     if math.isfinite(fits[0].objective) and not fits[0].converged:
         fits[0] = _follow_edge(function, box, held, fits[0])
     return [replace(fit, parameters=box.from_logs(fit.parameters)) for fit in fits]
@@ -135,9 +135,4 @@ def fit_with_rival(
     rational = climb(data, others, rational_values, (starts + 1) // 2, generator, peak)[0]
     if rational.objective > fits[0].objective + 1e-6:
         fits += climb(data, bounds, held, 0, generator, [rational_values | rational.parameters])
-    return _best_first(fits), rational
-
-
-def _best_first(fits: Sequence[Fit]) -> list[Fit]:
-    # Starts that reach the same peak differ by rounding; prefer one that converged.
-    return sorted(fits, key=lambda f: np.nan_to_num(-f.objective, nan=np.inf) - 1e-6 * f.converged)
+    return sorted(fits, key=shortfall), rational

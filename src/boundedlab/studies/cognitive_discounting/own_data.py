@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from typing import Literal, cast
+from typing import Literal
 
 import numpy as np
 import pandas as pd
@@ -18,7 +18,7 @@ from boundedlab.own_data.models import Say
 from boundedlab.own_data.options import POSITIVE
 from boundedlab.own_data.result import Outcome, Sample
 from boundedlab.own_data.user_data import UserData
-from boundedlab.pipeline.config import load_study
+from boundedlab.pipeline.config import paper_settings
 from boundedlab.pipeline.context import Context
 from boundedlab.seeds import stream
 from boundedlab.settings import QuarterSpan
@@ -61,7 +61,7 @@ ALPHA = 0.05
 
 
 def _settings() -> study.Settings:
-    return cast(study.Settings, load_study(STUDY, "paper").settings)
+    return paper_settings(STUDY, study.Settings)
 
 
 def _from_levels(series: Mapping[str, pd.Series], span: QuarterSpan) -> pd.DataFrame:

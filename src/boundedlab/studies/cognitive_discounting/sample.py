@@ -3,12 +3,10 @@
 from collections.abc import Collection
 from typing import NamedTuple
 
-import numpy as np
 import pandas as pd
 
-from boundedlab.data.filters import hp_cycle, log_percent
-from boundedlab.data.quarterly import clip_span, cover, to_quarterly
-from boundedlab.errors import DataError
+from boundedlab.data.filters import detrend, hp_cycle, log_percent
+from boundedlab.data.quarterly import check_length, cover, log_growth
 from boundedlab.pipeline.context import Context
 from boundedlab.results import Outputs
 from boundedlab.studies.cognitive_discounting.settings import Definition, Sample
@@ -47,10 +45,8 @@ FALLBACKS = {
 
 def build(settings: Sample, context: Context) -> Outputs:
     """One column per ingredient that the data at hand give, in per cent; rates are annual."""
-    series = {name: to_quarterly(one) for name, one in context.series.items()}
-    span = settings.span
-    if context.stand_in:
-        span = clip_span(span, *series.values(), lags=1)
+    series, span = context.quarterly(settings.span)
+    check_length(span, FEWEST_QUARTERS)
     # An old vintage ends early, and must not keep the study from a later span.
     for name in [name for name in series if name.endswith("_2019")]:
         found = series[name].dropna().index
@@ -58,22 +54,17 @@ def build(settings: Sample, context: Context) -> Outputs:
             context.say(f"{name} covers only {found[0]} to {found[-1]}, and is left out")
             del series[name]
 
-    def logs(name: str, lags: int = 0) -> pd.Series:
-        return log_percent(cover(series[name], span, lags))
+    def logs(name: str) -> pd.Series:
+        return log_percent(cover(series[name], span))
 
-    if (quarters := len(logs("GDPC1"))) < FEWEST_QUARTERS:
-        raise DataError(
-            f"{span.start} to {span.end} has {quarters} quarters; "
-            f"at least {FEWEST_QUARTERS} are needed."
-        )
     table = {
         "rate": cover(series["FEDFUNDS"], span),
         "hp": hp_cycle(logs("GDPC1"), settings.smoothing),
-        "deflator": 4 * logs("GDPDEF", lags=1).diff().iloc[1:],
+        "deflator": 4 * log_growth(series["GDPDEF"], span),
     }
     # One stand-in serves for both price indices, and should count as one definition.
     if "CPIAUCSL" in series and not series["CPIAUCSL"].equals(series["GDPDEF"]):
-        table["cpi"] = 4 * logs("CPIAUCSL", lags=1).diff().iloc[1:]
+        table["cpi"] = 4 * log_growth(series["CPIAUCSL"], span)
     for suffix in ("", "_2019"):
         if {f"GDPC1{suffix}", f"GDPPOT{suffix}"} <= series.keys():
             table[f"cbo{suffix}"] = logs(f"GDPC1{suffix}") - logs(f"GDPPOT{suffix}")
@@ -109,5 +100,4 @@ def observables(ingredients: pd.DataFrame, definition: Definition) -> pd.DataFra
             "labour_share": ingredients.get("labour_share", gap),
         }
     )
-    trends = np.vander(np.linspace(-1, 1, len(table)), 2 if definition.trend == "linear" else 1)
-    return table - trends @ np.linalg.lstsq(trends, table.to_numpy())[0]
+    return detrend(table, definition.trend)

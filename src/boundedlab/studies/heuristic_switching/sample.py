@@ -3,8 +3,7 @@
 import pandas as pd
 
 from boundedlab.data.filters import log_percent, one_sided_hp_cycle
-from boundedlab.data.quarterly import clip_span, cover, to_quarterly
-from boundedlab.errors import DataError
+from boundedlab.data.quarterly import check_length, cover, log_growth
 from boundedlab.pipeline.context import Context
 from boundedlab.results import Outputs
 from boundedlab.settings import QuarterSpan
@@ -14,11 +13,8 @@ FEWEST_QUARTERS = 30
 
 
 def build(settings: Sample, context: Context) -> Outputs:
-    names = settings.output, settings.prices, settings.rate
-    output, prices, rate = (to_quarterly(context.series[name]) for name in names)
-    span = settings.span
-    if context.stand_in:
-        span = clip_span(span, output, prices, rate, lags=1)
+    series, span = context.quarterly(settings.span)
+    output, prices, rate = (series[n] for n in (settings.output, settings.prices, settings.rate))
     return {"sample": observables(output, prices, rate, span, settings.smoothing)}
 
 
@@ -26,12 +22,8 @@ def observables(
     output: pd.Series, prices: pd.Series, rate: pd.Series, span: QuarterSpan, smoothing: float
 ) -> pd.DataFrame:
     """From quarterly real output, a price index and an interest rate in per cent a year."""
-    inflation = log_percent(cover(prices, span, lags=1)).diff().iloc[1:]
-    if len(inflation) < FEWEST_QUARTERS:
-        raise DataError(
-            f"{span.start} to {span.end} has {len(inflation)} quarters; "
-            f"at least {FEWEST_QUARTERS} are needed."
-        )
+    check_length(span, FEWEST_QUARTERS)
+    inflation = log_growth(prices, span)
     quarterly_rate = log_percent(1 + cover(rate, span) / 400)
     return pd.DataFrame(
         {

@@ -1,6 +1,6 @@
 """The likelihood and the posterior of one of the four models."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from functools import partial
 from typing import Any
 
@@ -20,6 +20,7 @@ from boundedlab.pipeline.context import Context
 from boundedlab.results import Outputs
 from boundedlab.seeds import stream
 from boundedlab.studies.lower_bound.settings import (
+    Adaptive,
     Estimation,
     Filter,
     Fixed,
@@ -57,6 +58,26 @@ def run_filter(
     return particle_filter(model, data, generator, keep=keep, **dict(choice))
 
 
+def likelihood_of(
+    spec: Specification,
+    model: ModelName,
+    data: Floats,
+    choice: Filter,
+    free: Sequence[str],
+    held: Values,
+) -> smc.LogLikelihood:
+    def log_likelihood(point: Floats, generator: np.random.Generator) -> float:
+        solution = solve_model(spec, model, {**held, **dict(zip(free, point, strict=True))})
+        return run_filter(spec, solution, data, choice, generator).log_likelihood
+
+    return log_likelihood
+
+
+def schedule_of(settings: Fixed | Adaptive) -> smc.FixedSchedule | smc.AdaptiveSchedule:
+    kind = smc.FixedSchedule if isinstance(settings, Fixed) else smc.AdaptiveSchedule
+    return kind(**dict(settings))
+
+
 def sample_posterior(
     settings: Estimation, data: Floats, seed: int, **options: Any
 ) -> smc.Population:
@@ -70,18 +91,13 @@ def sample_posterior(
         raise DataError("A series never changes, so its measurement error has no size.")
     names, spec = estimated(settings.model), settings.specification
     prior = Prior({name: distribution(**dict(settings.priors[name])) for name in names})
-
-    def log_likelihood(point: Floats, generator: np.random.Generator) -> float:
-        solution = solve_model(spec, settings.model, dict(zip(names, point, strict=True)))
-        return run_filter(spec, solution, data, settings.filter, generator).log_likelihood
-
-    kind = smc.FixedSchedule if isinstance(settings.schedule, Fixed) else smc.AdaptiveSchedule
-    identity = "lower_bound", settings.model, kind.__name__, settings.run
+    schedule = schedule_of(settings.schedule)
+    identity = "lower_bound", settings.model, type(schedule).__name__, settings.run
     return smc.sample(
-        log_likelihood,
+        likelihood_of(spec, settings.model, data, settings.filter, names, {}),
         prior,
         settings.particles,
-        kind(**dict(settings.schedule)),
+        schedule,
         partial(stream, seed, *identity),
         **options,
     )

@@ -4,14 +4,12 @@ import os
 from collections.abc import Mapping
 from dataclasses import replace
 from functools import partial
-from typing import Literal, cast
+from typing import Literal
 
 import numpy as np
 import pandas as pd
 from pydantic import Field, NonNegativeFloat, PositiveFloat, PositiveInt
 
-from boundedlab.arrays import Floats
-from boundedlab.data.quarterly import cover
 from boundedlab.errors import ConfigError, DataError, suggestion
 from boundedlab.estimators import smc
 from boundedlab.estimators.fit import Fit
@@ -21,35 +19,15 @@ from boundedlab.own_data.models import Say
 from boundedlab.own_data.options import POSITIVE
 from boundedlab.own_data.result import Outcome, Sample
 from boundedlab.own_data.user_data import UserData
-from boundedlab.pipeline.config import load_study
+from boundedlab.pipeline.config import paper_settings
 from boundedlab.seeds import stream
 from boundedlab.settings import QuarterSpan
-from boundedlab.studies.lower_bound import estimation, sample
+from boundedlab.studies.lower_bound import estimation, meanings, sample
 from boundedlab.studies.lower_bound import settings as study
 
 STUDY = "lower_bound"
 TITLE = "Bounded rationality at the lower bound (Hirose, Iiboshi, Shintani and Ueda 2022)"
-MEANINGS = {
-    "m": "cognitive discounting of households",
-    "m_f": "cognitive discounting of firms",
-    "h": "habit persistence",
-    "a_bar": "trend growth, per cent a quarter",
-    "omega": "inverse Frisch elasticity",
-    "kappa": "slope of the Phillips curve",
-    "pi_bar": "inflation target, per cent a quarter",
-    "rho_r": "interest-rate smoothing",
-    "psi_pi": "policy response to inflation",
-    "psi_y": "policy response to the output gap",
-    "psi_dy": "policy response to growth",
-    "rho_a": "persistence of the technology shock",
-    "rho_b": "persistence of the discount shock",
-    "sigma_a": "SD of the technology shock",
-    "sigma_b": "SD of the discount shock",
-    "sigma_r": "SD of the policy shock",
-    "sigma": "risk aversion",
-    "beta": "discount factor",
-    "epsilon": "elasticity of substitution",
-}
+MEANINGS = meanings.MEANINGS
 _DOMAINS = (
     dict.fromkeys(("m", "m_f", "h", "rho_r", "rho_a", "rho_b", "beta"), (0.0, 1.0))
     | dict.fromkeys(("kappa", "sigma_a", "sigma_b", "sigma_r", "sigma"), POSITIVE)
@@ -62,7 +40,7 @@ DISTINCT_PER_PARAMETER = 10
 def _from_levels(series: Mapping[str, pd.Series], span: QuarterSpan) -> pd.DataFrame:
     output = series["output"]
     if "population" in series:
-        output = (output / cover(series["population"], span, lags=1)).rename(str(output.name))
+        output = sample.per_head(output, series["population"], span)
     return sample.observables(output, series["prices"], series["rate"], span, zero_below=-np.inf)
 
 
@@ -102,7 +80,7 @@ class Options(MacroOptions):
 
 
 def estimate(data: UserData, options: Options, say: Say) -> Outcome:
-    settings = cast(study.Settings, load_study(STUDY, "paper").settings)
+    settings = paper_settings(STUDY, study.Settings)
     if options.bounds:
         raise ConfigError("This model has priors, not bounds. See the option 'priors'.")
     found = _at_the_bound(macro_sample(data, options, RECIPE), options.zero_below)
@@ -114,19 +92,12 @@ def estimate(data: UserData, options: Options, say: Say) -> Outcome:
     spec = spec.model_copy(update={"calibration": spec.calibration.model_copy(update=calibration)})
     size = options.filter_particles or settings.filter_particles[options.filter]
     choice = study.Filter(method=options.filter, particles=size)
-
-    def log_likelihood(point: Floats, generator: np.random.Generator) -> float:
-        values = held | dict(zip(free, point, strict=True))
-        solution = estimation.solve_model(spec, options.variant, values)
-        return estimation.run_filter(spec, solution, series, choice, generator).log_likelihood
-
     say("drawing from the prior")
-    kind = smc.FixedSchedule if options.schedule == "fixed" else smc.AdaptiveSchedule
     population = smc.sample(
-        log_likelihood,
+        estimation.likelihood_of(spec, options.variant, series, choice, list(free), held),
         _prior(list(free), settings, options),
         options.particles,
-        kind(**dict(getattr(settings, options.schedule))),
+        estimation.schedule_of(getattr(settings, options.schedule)),
         partial(stream, options.seed, STUDY),
         threads=options.threads or os.cpu_count() or 1,
         say=say,

@@ -2,9 +2,7 @@
 
 import pandas as pd
 
-from boundedlab.data.filters import log_percent
-from boundedlab.data.quarterly import clip_span, cover, to_quarterly
-from boundedlab.errors import DataError
+from boundedlab.data.quarterly import check_length, cover, log_growth
 from boundedlab.pipeline.context import Context
 from boundedlab.results import Outputs
 from boundedlab.settings import QuarterSpan
@@ -14,29 +12,28 @@ FEWEST_QUARTERS = 30
 
 
 def build(settings: Sample, context: Context) -> Outputs:
-    series = {name: to_quarterly(one) for name, one in context.series.items()}
-    span = clip_span(settings.span, *series.values(), lags=1) if context.stand_in else settings.span
-    output = cover(series[settings.output], span, lags=1)
+    series, span = context.quarterly(settings.span)
+    output = series[settings.output]
     if settings.population:
-        output = (output / cover(series[settings.population], span, lags=1)).rename(settings.output)
+        output = per_head(output, series[settings.population], span)
     prices, rate = series[settings.prices], series[settings.rate]
     return {"sample": observables(output, prices, rate, span, settings.zero_below)}
+
+
+def per_head(output: pd.Series, population: pd.Series, span: QuarterSpan) -> pd.Series:
+    return (cover(output, span, lags=1) / cover(population, span, lags=1)).rename(str(output.name))
 
 
 def observables(
     output: pd.Series, prices: pd.Series, rate: pd.Series, span: QuarterSpan, zero_below: float
 ) -> pd.DataFrame:
     """From quarterly real output per head, a price index and a rate in per cent a year."""
+    check_length(span, FEWEST_QUARTERS)
     quarterly_rate = cover(rate, span) / 4
-    if len(quarterly_rate) < FEWEST_QUARTERS:
-        raise DataError(
-            f"{span.start} to {span.end} has {len(quarterly_rate)} quarters; "
-            f"at least {FEWEST_QUARTERS} are needed."
-        )
     return pd.DataFrame(
         {
-            "output_growth": log_percent(cover(output, span, lags=1)).diff().iloc[1:],
-            "inflation": log_percent(cover(prices, span, lags=1)).diff().iloc[1:],
+            "output_growth": log_growth(output, span),
+            "inflation": log_growth(prices, span),
             "rate": quarterly_rate.where(quarterly_rate > zero_below, 0.0),
         }
     )

@@ -5,14 +5,13 @@ from collections.abc import Sequence
 import pandas as pd
 
 from boundedlab.report.exhibit import Content
-from boundedlab.report.table import Cell, Heading, Number, Table
+from boundedlab.report.table import Cell, Heading, Number, Rows, Table
 from boundedlab.report.text import Text, tex
 from boundedlab.report.wording import greek
 from boundedlab.studies.animal_spirits.exhibits import common
 from boundedlab.studies.animal_spirits.exhibits.common import Run, estimated, fits, title
 from boundedlab.studies.animal_spirits.settings import ParameterName
 
-Rows = list[Sequence[Cell] | Heading]
 J, P = tex("$J$"), tex("$p$")
 NEGLIGIBLE_MEMORY = 0.05
 

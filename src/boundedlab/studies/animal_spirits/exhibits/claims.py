@@ -4,7 +4,7 @@ import pandas as pd
 
 from boundedlab.report import statistics
 from boundedlab.report.exhibit import Claim, Finding
-from boundedlab.report.statistics import FEWEST_RUNS
+from boundedlab.report.statistics import value_of
 from boundedlab.report.text import Text, tex
 from boundedlab.report.verdicts import STANDARD_ERRORS
 from boundedlab.studies.animal_spirits.exhibits import common
@@ -46,7 +46,7 @@ def lags_are_needed(run: Run) -> Finding:
     spec, hybrid = settings.columns[settings.bounded], found[settings.bounded]
     if "alpha" not in spec.free:
         return Finding(None, tex(r"$\alpha$ is not estimated."))
-    low = common.value(common.interval_end(run, spec, hybrid, "alpha", -1))
+    low = value_of(common.interval_end(run, spec, hybrid, "alpha", -1))
     text = tex(f"The bounded model's mean estimate of $\\alpha$ is {hybrid['alpha'].mean():.2f}.")
     for name, other in settings.columns.items():
         if common.kind(other) == "Pure" and other.fixed.get("gamma") == spec.fixed.get("gamma"):
@@ -62,9 +62,7 @@ def beliefs_diverge_moderately(run: Run) -> Finding:
     rows = draws[run.settings.bounded]
     if "beta" not in spec.free:
         return Finding(None, tex(r"$\beta$ is not estimated."))
-    low, high = (
-        common.value(common.interval_end(run, spec, rows, "beta", side)) for side in (-1, 1)
-    )
+    low, high = (value_of(common.interval_end(run, spec, rows, "beta", side)) for side in (-1, 1))
     text = tex(
         f"The mean estimate of $\\beta / 2$ is {rows['beta'].mean() / 2:.2f}%, and its interval "
         f"over seeds is {low / 2:.2f} to {high / 2:.2f}. We ask that the interval hold one per "
@@ -107,10 +105,7 @@ def rational_wins_in_the_us(run: Run) -> Finding:
 
 
 def _finding(holds: bool, text: Text, *draws: pd.DataFrame) -> Finding:
-    fewest = min(int(rows["objective"].count()) for rows in draws)
-    if fewest < FEWEST_RUNS:
-        return Finding(None, text + f" With {fewest} runs, that is too noisy to decide.")
-    return Finding(bool(holds), text)
+    return Finding.from_runs(holds, text, (rows["objective"].count() for rows in draws))
 
 
 CLAIMS = [

@@ -9,8 +9,10 @@ import pandas as pd
 from boundedlab.estimators import moments
 from boundedlab.report import statistics
 from boundedlab.report.exhibit import Evidence
+from boundedlab.report.frames import by_cell, where
 from boundedlab.report.statistics import Z_95, Statistic
 from boundedlab.report.text import Text, tex
+from boundedlab.report.wording import outcomes
 from boundedlab.studies.animal_spirits.settings import (
     PARAMETERS,
     ParameterName,
@@ -31,8 +33,7 @@ def estimated(specs: Iterable[Specification]) -> list[ParameterName]:
 def fits(run: Run, task: str, sample: str = "") -> dict[str, pd.DataFrame]:
     """A task's fits by cell, on one sample if it has several."""
     table = run[task].table("fits")
-    table = table[table["sample"] == sample] if sample else table
-    return {str(cell): table[table["cell"] == cell] for cell in table["cell"].unique()}
+    return by_cell(where(table, sample=sample) if sample else table)
 
 
 def kind(spec: Specification) -> str:
@@ -75,10 +76,6 @@ def interval_end(
     return Statistic(end, statistics.mean(influence).standard_error, len(draws))
 
 
-def value(number: float | Statistic) -> float:
-    return number.value if isinstance(number, Statistic) else number
-
-
 def nominal_p(run: Run, spec: Specification, rows: pd.DataFrame) -> float:
     return moments.j_test(rows["objective"].mean(), run.settings.estimator.moments, len(spec.free))
 
@@ -87,12 +84,5 @@ def bootstrap_p(samples: pd.DataFrame) -> float:
     return moments.bootstrap_p_value(0.0, (samples["objective"] - samples["observed"]).to_numpy())
 
 
-def outcome(run: Run, *tasks: str) -> str:
-    """How many fits lie behind an exhibit, and how many went wrong."""
-    rows = pd.concat([run[task].table("fits") for task in tasks])
-    failed = rows["objective"].isna()
-    stalled = ~rows["converged"] & ~failed
-    return (
-        f"Fits: {len(rows):,}, of which {failed.sum()} failed and {stalled.sum()} reached the "
-        "limit on iterations but are kept."
-    )
+def outcome(run: Run, task: str) -> str:
+    return outcomes(run[task].table("fits"))

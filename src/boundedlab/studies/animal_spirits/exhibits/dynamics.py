@@ -3,11 +3,12 @@
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from boundedlab.estimators.moments import distinct
 from boundedlab.report import figures
 from boundedlab.report.exhibit import Content
+from boundedlab.report.frames import years
+from boundedlab.report.layout import legend_below, panels
 from boundedlab.report.text import tex
 from boundedlab.studies.animal_spirits.exhibits.common import Run, title
 
@@ -21,13 +22,12 @@ _LINES: dict[str, dict[str, Any]] = {
 
 def figure_1(run: Run) -> Content:
     sample, paths = run["sample"].table("sample"), run["fitted"].table("paths")
-    quarters = pd.PeriodIndex(sample.index)
-    years = quarters.year + (quarters.quarter - 1) / 4
-    figure, axes = figures.panels(3, 2, row_height=1.8)
-    panels = [("output_gap", "optimists"), ("inflation_gap", "extrapolators")]
-    for (observed, simulated, shares), (variable, group) in zip(axes.T, panels, strict=True):
+    quarters = sample.index
+    figure, axes = panels(3, 2, row_height=1.8)
+    variables = [("output_gap", "optimists"), ("inflation_gap", "extrapolators")]
+    for (observed, simulated, shares), (variable, group) in zip(axes.T, variables, strict=True):
         name = variable.replace("_", " ")
-        observed.plot(years, sample[variable], color=figures.INK, linestyle="-")
+        observed.plot(years(quarters), sample[variable], color=figures.INK, linestyle="-")
         observed.set(title=f"Observed {name}", xlabel="Year")
         simulated.plot(paths[f"rational_{variable}"], **_LINES["rational"] | {"linestyle": "--"})
         simulated.plot(paths[f"bounded_{variable}"], **_LINES["bounded"])
@@ -39,7 +39,7 @@ def figure_1(run: Run) -> Content:
             one.axhline(0, color=figures.GREY, linestyle="-", linewidth=0.5, zorder=0)
             one.set_ylabel("Per cent")
             one.autoscale(axis="y")
-    figures.legend_below(figure)
+    legend_below(figure)
     caption = (
         f"The sample, {quarters[0]} to {quarters[-1]}, and one simulation of each model at the "
         "estimates of Table 1 (bounded model: "
@@ -61,7 +61,7 @@ def figure_2(run: Run) -> Content:
     results = run["fitted"]
     profiles = {name: results.array(f"{name}_profiles") for name in (*_LINES, "low", "high")}
     lags = np.arange(len(profiles["sample"]))
-    figure, axes = figures.panels(3, 3, row_height=1.75, sharex=True)
+    figure, axes = panels(3, 3, row_height=1.75, sharex=True)
     for (i, j), one in np.ndenumerate(axes):
         low, high = profiles["low"][:, i, j], profiles["high"][:, i, j]
         one.fill_between(lags, low, high, color=figures.PALE, linewidth=0, label="95% band")
@@ -71,7 +71,7 @@ def figure_2(run: Run) -> Content:
         one.set_title(rf"Cov$({_VARIABLES[i]}_t, {_VARIABLES[j]}_{{t-k}})$")
     for one in axes[-1]:
         one.set(xlabel="Lag $k$, in quarters", xticks=lags[::2])
-    figures.legend_below(figure)
+    legend_below(figure)
     kept, objectives = distinct(len(lags) - 1, 3), results.value("objectives")
     inside = {
         name: ((profiles["low"] <= one) & (one <= profiles["high"]))[kept].sum()

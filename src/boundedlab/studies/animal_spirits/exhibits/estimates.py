@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from boundedlab.report.exhibit import Content
-from boundedlab.report.statistics import Statistic
+from boundedlab.report.statistics import Statistic, value_of
 from boundedlab.report.table import Cell, Heading, Number, Table
 from boundedlab.report.text import Text, tex
 from boundedlab.report.wording import greek
@@ -15,12 +15,14 @@ from boundedlab.studies.animal_spirits.settings import PARAMETERS, Specification
 
 OTHER_DATA = (
     "Suspected: the data. The paper uses update 10 of the Area-Wide Model and does not say how it "
-    "treats the seasons in prices; extra_data shows how far such choices move the rational fit."
+    "treats the seasons in prices; “Sensitivity to the data” shows how far such choices move the "
+    "rational fit."
 )
 OTHER_MODEL = (
     "Suspected: the paper's estimates come from a model with less extrapolation of inflation than "
-    "its equations have. extra_readings shows, for the hybrid model with intensity 1, that the "
-    "printed equations cannot fit the data at or near the published estimate."
+    "its equations have. “Timings and other readings of the model” shows, for the hybrid model "
+    "with intensity 1, that the printed equations cannot fit the data at or near the published "
+    "estimate."
 )
 SEARCH_NOISE = (
     "Suspected: these intervals measure how far the search ends apart from seed to seed, so they "
@@ -47,7 +49,7 @@ def table_1(run: Run) -> Content:
             ours = numbers.get((row, column), math.nan)
             return run.compare(row, column, ours, cause=_cause(row, spec))
         if (row, column) in numbers:
-            return common.value(numbers[row, column])
+            return value_of(numbers[row, column])
         fixed = {str(name): number for name, number in spec.fixed.items()}
         return Number(fixed[row], "g") if row in fixed else None
 

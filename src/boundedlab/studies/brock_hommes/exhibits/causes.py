@@ -5,6 +5,7 @@ from collections.abc import Callable
 
 import pandas as pd
 
+from boundedlab.estimators.likelihood import chi_square_tail
 from boundedlab.report import statistics
 from boundedlab.report.statistics import Statistic
 from boundedlab.report.verdicts import Published, Verdict, judge
@@ -112,8 +113,3 @@ def p_value(published: Published, statistic: Published) -> str:
     """MISPRINTED_P if the paper's own two numbers disagree, and nothing otherwise."""
     implied = chi_square_tail(float(statistic.value))
     return MISPRINTED_P if abs(float(published.value) - implied) > 0.015 else ""
-
-
-def chi_square_tail(statistic: float) -> float:
-    """With one degree of freedom."""
-    return math.erfc(math.sqrt(max(statistic, 0.0) / 2)) if math.isfinite(statistic) else math.nan

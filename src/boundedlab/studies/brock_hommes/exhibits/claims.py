@@ -33,7 +33,7 @@ def recovers_beta(run: Run) -> Finding:
         f"In {close} of the {len(cells)} cells of Table 10, the median of {runs:,} runs is within "
         "10% or 0.05 of the truth. We ask for nine in ten."
     )
-    return Finding(close >= 0.9 * len(cells) if runs >= FEWEST_RUNS_FOR_MEDIANS else None, evidence)
+    return Finding.from_runs(close >= 0.9 * len(cells), evidence, [runs], FEWEST_RUNS_FOR_MEDIANS)
 
 
 def gains_precision(run: Run) -> Finding:
@@ -51,8 +51,7 @@ def gains_precision(run: Run) -> Finding:
         f"falls in {(ratios < 1).sum()} of the {len(ratios)} settings of Figures 7 and 8, to "
         f"between {ratios.min():.0%} and {ratios.max():.0%} of its size."
     )
-    enough = run.settings.sizes.runs >= statistics.FEWEST_RUNS
-    return Finding(bool((ratios < 1).all()) if enough else None, evidence)
+    return Finding.from_runs(bool((ratios < 1).all()), evidence, [run.settings.sizes.runs])
 
 
 def weak_test(run: Run) -> Finding:
@@ -67,8 +66,7 @@ def weak_test(run: Run) -> Finding:
         rf"Tables 20 and 21 with $\beta > 0$, and in {size.mean():.1%} of those with $\beta = 0$. "
         "The paper's statistic is the mean per period. We call the power low if under a half."
     )
-    enough = run.settings.beliefs.runs >= statistics.FEWEST_RUNS
-    return Finding(bool(power.mean() < 0.5) if enough else None, evidence)
+    return Finding.from_runs(power.mean() < 0.5, evidence, [run.settings.beliefs.runs])
 
 
 def no_switching(run: Run) -> Finding:

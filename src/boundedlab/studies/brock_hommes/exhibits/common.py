@@ -5,15 +5,14 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any
 
 import pandas as pd
-from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import MaxNLocator
 
 from boundedlab.errors import MissingDataError
 from boundedlab.report import figures, statistics
 from boundedlab.report.exhibit import Evidence
+from boundedlab.report.layout import fixed_panels, label
 from boundedlab.report.statistics import Statistic
-from boundedlab.report.text import Rich, Text, tex, to_matplotlib
+from boundedlab.report.text import Rich, Text, tex
 from boundedlab.studies.brock_hommes.settings import Grid, Law, Settings
 
 Run = Evidence[Settings]
@@ -41,7 +40,6 @@ UNITS = tex(
     r"$\beta$ and $b_2$ are in units of the SD of the deviations, and log likelihoods are per "
     "period, for deviations in index points. "
 )
-TRUTH: dict[str, Any] = {"color": figures.ORANGE, "linestyle": "-", "linewidth": 1.5}
 
 
 def symbol(parameter: str) -> Text:
@@ -102,41 +100,9 @@ def needs(run: Run, kind: str, indices: Iterable[str] | None = None) -> str:
     return "".join(f" {need}" for name in wanted for need in run.missing.get(f"{kind}_{name}", []))
 
 
-def layout(
-    rows: int, columns: int, height: float, *, between: float = 0.62, legend: bool = True
-) -> tuple[Figure, Any]:
-    """Panels `height` inches high, with fixed room for titles, tick labels and axis labels."""
-    top, bottom, left, right, beside = 0.25, 0.7 if legend else 0.42, 0.55, 0.1, 0.55
-    frame = top + bottom + between * (rows - 1)
-    total = min(frame + rows * height, figures.PAGE_HEIGHT)
-    width = (figures.PAGE_WIDTH - left - right - beside * (columns - 1)) / columns
-    spacing = {
-        "left": left / figures.PAGE_WIDTH,
-        "right": 1 - right / figures.PAGE_WIDTH,
-        "top": 1 - top / total,
-        "bottom": bottom / total,
-        "hspace": between * rows / max(total - frame, rows * 0.1),
-        "wspace": beside / width,
-    }
-    figure = Figure(figsize=(figures.PAGE_WIDTH, total))
-    panels = figure.subplots(rows, columns, squeeze=False, gridspec_kw=spacing)
-    for axes in panels.flat:
-        # Ticks take most of the time to draw.
-        axes.xaxis.set_major_locator(MaxNLocator(4, steps=[1, 2, 5, 10]))
-        axes.yaxis.set_major_locator(MaxNLocator(4, steps=[1, 2, 5, 10]))
-    return figure, panels
-
-
-def label(axes: Axes, title: Text = "", x: Text = "", y: Text = "") -> None:
-    # A title with a given height spares matplotlib measuring the axes.
-    axes.set_title(to_matplotlib(title), y=1.0)
-    axes.set_xlabel(to_matplotlib(x), labelpad=2)
-    axes.set_ylabel(to_matplotlib(y), labelpad=2)
-
-
 def agreement_figure(run: Run, kinds: Mapping[str, Sequence[str]]) -> tuple[Figure, Any]:
     """This exhibit's numbers against the published ones; a panel takes columns by their ending."""
-    figure, panels = layout(1, len(kinds), 1.15)
+    figure, panels = fixed_panels(1, len(kinds), 1.15)
     for axes, (title, endings) in zip(panels[0], kinds.items(), strict=True):
         chosen = [one for key, one in run.comparisons.items() if key[1].endswith(tuple(endings))]
         figures.agreement(axes, [one for one in chosen if math.isfinite(one.reproduced)])

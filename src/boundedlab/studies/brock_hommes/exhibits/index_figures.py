@@ -12,15 +12,15 @@ from scipy import stats
 
 from boundedlab.report import figures
 from boundedlab.report.exhibit import Content
+from boundedlab.report.layout import fixed_panels, label, legend_below
+from boundedlab.report.table import Number, cell_text
 from boundedlab.report.text import Text, tex, to_matplotlib
-from boundedlab.report.wording import tally
+from boundedlab.report.wording import fit_counts, tally
 from boundedlab.studies.brock_hommes.exhibits.common import (
     PAPER_INDICES,
     UNITS,
     Run,
     at_hand,
-    label,
-    layout,
     needs,
     symbol,
 )
@@ -58,7 +58,9 @@ def rolling_spread(indices: Sequence[str], run: Run) -> Content:
     """Figures 6 and 33."""
     found = at_hand(run, "rolling", indices)
     window = run.settings.rolling.specifications[WINDOWS[0]].window
-    figure, panels = layout(len(found), 1, 1.3 if len(found) > 1 else 2, between=0.5, legend=False)
+    figure, panels = fixed_panels(
+        len(found), 1, 1.3 if len(found) > 1 else 2, between=0.5, legend=False
+    )
     for axes, index in zip(panels.flat, found, strict=True):
         table = run[f"rolling_{index}"].table(WINDOWS[0])
         axes.plot(table["date"], table["g2_sd"], color=figures.INK, linestyle="-")
@@ -75,7 +77,7 @@ def figure_25(run: Run) -> Content:
     specs = run.settings.checks.specifications
     names = [name for name in specs if name.startswith("three_types_")]
     fits = [run["checks"].table(f"fits_{name}") for name in names]
-    figure, panels = layout(1, len(names), 1.6, legend=False)
+    figure, panels = fixed_panels(1, len(names), 1.6, legend=False)
     for axes, name, table in zip(panels.flat, names, fits, strict=True):
         estimates, ends = table["g3"].dropna(), specs[name].model.starts["g3"]
         weights = np.full(len(estimates), 100 / len(table))
@@ -95,7 +97,7 @@ def extra_ridge(run: Run) -> Content:
     ridge = run["index_shapes"].table("ridge")
     papers = run[f"estimates_{settings.main_index}"].table(f"fits_{name}")
     others = run["checks"].table("fits_other_starts")
-    figure, panels = layout(1, 2, 2.1)
+    figure, panels = fixed_panels(1, 2, 2.1)
     left, right = panels[0]
     for fits, spec, marker, colour in (
         (papers, settings.estimates.specifications[name], "o", figures.BLUE),
@@ -111,14 +113,15 @@ def extra_ridge(run: Run) -> Content:
     right.axhline(-1.92, color=figures.GREY, linestyle="--", label="Limit of a 95% interval")
     right.set_ylim(min(-2.5, fall.min()), 0.5)
     label(right, "Profile likelihood", tex("Fraction $n_1$"), "Log likelihood, from its maximum")
-    figures.legend_below(figure)
+    legend_below(figure)
     caption = tex(
         "With fixed shares, only $(1 - n_1) g_2$ and $(1 - n_1) b_2$ enter the model. Left: "
         "estimates from two boxes of starts, and the exact estimate of $g_2$ at each $n_1$. Right: "
         "the exact summed log likelihood, maximised over the other parameters. "
     ) + (
-        f"On the {settings.indices[settings.main_index].label} it varies by {-fall.min():.0e}. The "
-        f"median fraction is {papers['fraction'].median():.2f} from the first box and "
+        f"On the {settings.indices[settings.main_index].label} it varies by "
+        + cell_text(Number(-fall.min(), ".0e"))
+        + f". The median fraction is {papers['fraction'].median():.2f} from the first box and "
         f"{others['fraction'].median():.2f} from the second. {tally([papers, others])}"
     )
     return Content(figure, caption)
@@ -126,7 +129,7 @@ def extra_ridge(run: Run) -> Content:
 
 def extra_indices(run: Run) -> Content:
     found = at_hand(run, "rolling")
-    figure, panels = layout(len(found), 2, 0.85, between=0.42, legend=False)
+    figure, panels = fixed_panels(len(found), 2, 0.85, between=0.42, legend=False)
     for row, index in zip(panels, found, strict=True):
         table = run[f"rolling_{index}"].table(WINDOWS[0])
         for axes, name in zip(row, ("beta", "g2"), strict=True):
@@ -149,13 +152,13 @@ def extra_indices(run: Run) -> Content:
 def _data_figure(run: Run, index: str, name: str) -> Figure:
     rows = run[f"estimates_{index}"].table(f"sample_{name}")
     window = run.settings.estimates.specifications[name].window
-    figure, panels = layout(3, 1, 1.15, between=0.48, legend=False)
+    figure, panels = fixed_panels(3, 1, 0.82, between=0.44, legend=False)
     prices, deviations, density = panels[:, 0]
     x = rows["deviation"]
     prices.plot(rows["price"], color=figures.INK, linestyle="-", linewidth=0.4, label="Price")
     mean = f"{window}-day mean"
     prices.plot(rows["fundamental"], color=figures.ORANGE, linestyle="-", label=mean)
-    prices.legend(loc="upper left", borderaxespad=0.1, handlelength=1.2)
+    prices.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=2, borderaxespad=0, borderpad=0.2)
     deviations.plot(x, color=figures.INK, linestyle="-", linewidth=0.4)
     _timeline(prices, run, rows.index.to_series())
     _timeline(deviations, run, rows.index.to_series())
@@ -171,7 +174,7 @@ def _data_figure(run: Run, index: str, name: str) -> Figure:
 
 
 def _rolling_figure(run: Run, index: str) -> Figure:
-    figure, panels = layout(3, len(WINDOWS), 1.45, between=0.45)
+    figure, panels = fixed_panels(3, len(WINDOWS), 1.45, between=0.45)
     for (medians, spreads, heights), name in zip(panels.T, WINDOWS, strict=True):
         table = run[f"rolling_{index}"].table(name).set_index("date")
         for parameter, (colour, dashes, width) in LOOKS.items():
@@ -187,7 +190,7 @@ def _rolling_figure(run: Run, index: str) -> Figure:
         for axes, title in zip((medians, spreads, heights), titles, strict=True):
             label(axes, f"{run.settings.indices[index].label}, {window}-day mean: " + title)
             _timeline(axes, run, table.index.to_series())
-    figures.legend_below(figure, 5)
+    legend_below(figure, 5)
     return figure
 
 
@@ -230,7 +233,6 @@ def _windows(run: Run, indices: Sequence[str], names: Sequence[str]) -> str:
     table = pd.concat(run[f"rolling_{index}"].table(name) for index in indices for name in names)
     return (
         f"Windows of {effort.length} days, {effort.step} apart, are dated by their end and have "
-        f"{table['runs'].max()} runs of {effort.starts} starts. Of {table['runs'].sum():,} fits, "
-        f"{table['failed'].sum():,} failed and {table['stalled'].sum():,} stopped before "
-        "converging. "
+        f"{table['runs'].max()} runs of {effort.starts} starts. "
+        f"{fit_counts(*table[['runs', 'failed', 'stalled']].sum())} "
     )

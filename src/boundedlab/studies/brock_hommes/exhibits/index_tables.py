@@ -9,9 +9,10 @@ import pandas as pd
 from scipy import stats
 
 from boundedlab.arrays import Floats
-from boundedlab.report import figures
+from boundedlab.estimators.likelihood import chi_square_tail
 from boundedlab.report.exhibit import Content, Part
-from boundedlab.report.statistics import Statistic
+from boundedlab.report.layout import legend_below
+from boundedlab.report.statistics import Statistic, value_of
 from boundedlab.report.table import Cell, Heading, Number, Table
 from boundedlab.report.text import Text, tex
 from boundedlab.report.wording import tally
@@ -142,7 +143,7 @@ def estimates_table(prefix: str, summaries: Sequence[str], model: Text, run: Run
         heights = [f"{HEIGHT} median", f"{HEIGHT} mean"]
         kinds = {"Medians and means": centres, "SDs": ["sd"], "Log likelihoods": heights}
         figure, _ = agreement_figure(run, kinds)
-        figures.legend_below(figure)
+        legend_below(figure)
         parts.append(figure)
         caption += " The plots set each number against the published one."
     return Content(parts, caption)
@@ -194,14 +195,14 @@ def extra_exact(run: Run) -> Content:
             spec = ".4f" if name == "beta" else ".3f"
             value, error = row.get(name, math.nan), row.get(f"{name}_se", math.nan)
             cells += [Number(value, spec), Number(error, spec, "({})")]
-        wald = causes.chi_square_tail((row["beta"] / row["beta_se"]) ** 2)
+        wald = chi_square_tail((row["beta"] / row["beta_se"]) ** 2)
         test = [Number(row["likelihood_ratio"], ".1f"), row["p_value"], wald]
         rows.append(
             [*cells, row["objective"] / row["periods"], *test, random_walk_trend(case.spec)]
         )
-    columns: list[Text] = ["Index, window", *["Estimate", "SE"] * len(names), "likelihood"]
+    columns: list[Text] = ["Index, window", *["Estimate", "SE"] * len(names), "Log likelihood"]
     columns += ["LR", tex("LR $p$"), tex("Robust $p$"), "walk"]
-    groups: list[Text] = ["", *(symbol(name) for name in names for _ in range(2)), "Log"]
+    groups: list[Text] = ["", *(symbol(name) for name in names for _ in range(2)), ""]
     groups += [*[tex(r"Test of $\beta = 0$")] * 3, tex("$g_2$, random")]
     failed = sum(not row["converged"] for _, row in found)
     caption = (
@@ -237,7 +238,8 @@ def _estimates(
             for name in names
             for summary in summaries
         ]
-        rows.append([case.title if prefix else f"{case.title} ({case.name})", *cells])
+        is_ambiguous = sum(other.title == case.title for other in chosen) > 1
+        rows.append([f"{case.title} ({case.name})" if is_ambiguous else case.title, *cells])
     columns = ["Index, window", *(HEADINGS[summary] for _ in names for summary in summaries)]
     groups = ["", *(symbol(name) for name in names for _ in summaries)]
     return Table(columns, rows, groups, stacked=bool(prefix)), used
@@ -265,4 +267,4 @@ def _estimate(run: Run, case: Case, key: str, draws: pd.Series, summary: str) ->
 def _cell(run: Run, case: Case, key: str, column: str, ours: float | Statistic, cause: str) -> Cell:
     if (key, column) in run.published():
         return run.compare(key, column, ours, cause=cause, task=case.task)
-    return Number(ours.value if isinstance(ours, Statistic) else ours, ".2f")
+    return Number(value_of(ours), ".2f")

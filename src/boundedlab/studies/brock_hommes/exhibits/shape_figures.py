@@ -10,13 +10,11 @@ from matplotlib.collections import LineCollection
 
 from boundedlab.report import figures
 from boundedlab.report.exhibit import Content
+from boundedlab.report.layout import fixed_panels, label, legend_below
 from boundedlab.report.text import Text, tex
 from boundedlab.studies.brock_hommes.exhibits.common import (
-    TRUTH,
     UNITS,
     Run,
-    label,
-    layout,
     noise_law,
     symbol,
 )
@@ -39,7 +37,7 @@ def simulated_profiles(
     table = run["shapes"].table("profiles").query("grid == @grid")
     curves = table.groupby(["panel", "row", "parameter"])
     places = [(key, name) for row in rows for name in parameters for key in cells if key[1] == row]
-    figure, panels = layout(math.ceil(len(places) / 2), 2, 1.5)
+    figure, panels = fixed_panels(math.ceil(len(places) / 2), 2, 1.5)
     diverged = {}
     for axes, (key, name) in zip(panels.flat, places, strict=False):
         cell = cells[key]
@@ -48,7 +46,7 @@ def simulated_profiles(
         label(axes, setting(cell), symbol(name), HEIGHT)
     for axes in panels.flat[len(places) :]:
         axes.set_axis_off()
-    figures.legend_below(figure)
+    legend_below(figure)
     caption = (
         f"The simulated log likelihood per period of {table['run'].nunique()} series from the "
         f"market with {cell.types} types, along one parameter with the others at their true "
@@ -63,7 +61,7 @@ def observed_profiles(model: str, run: Run) -> Content:
     curves = run["index_shapes"].table("profiles").groupby(["row", "parameter"])
     names = [name for name in shapes.profiles if name.startswith(model)] or shapes.profiles
     medians = {name: _medians(run, name) for name in names}
-    figure, panels = layout(max(map(len, medians.values())), len(names), 1.2)
+    figure, panels = fixed_panels(max(map(len, medians.values())), len(names), 1.2)
     for column, name in enumerate(names):
         title = f"{run.settings.estimates.specifications[name].window}-day mean"
         for axes, (parameter, median) in zip(
@@ -71,7 +69,7 @@ def observed_profiles(model: str, run: Run) -> Content:
         ):
             _profile(axes, curves.get_group((name, parameter)), median, "Median estimate")
             label(axes, title if axes is panels[0, column] else "", symbol(parameter), HEIGHT)
-    figures.legend_below(figure)
+    legend_below(figure)
     caption = (
         f"The simulated log likelihood of the {_main_label(run)} for {shapes.profile.runs} sets of "
         f"{shapes.draws:,} draws, along one parameter with the others at our median estimates. "
@@ -83,7 +81,7 @@ def figure_11(run: Run) -> Content:
     cells = run.settings.shapes.surfaces["figure_11"].cells()
     table = run["shapes"].table("surfaces").query("grid == 'figure_11'")
     surfaces = table.groupby(["panel", "row"])
-    figure, panels = layout(3, len(cells), 1.85, legend=False)
+    figure, panels = fixed_panels(3, len(cells), 1.85, legend=False)
     for column, (key, cell) in enumerate(cells.items()):
         truth = {"beta": cell.beta} | given_beliefs(cell)
         title = noise_law(cell.law, cell.scale)
@@ -99,7 +97,7 @@ def figure_11(run: Run) -> Content:
 def figure_24(run: Run) -> Content:
     shapes, table = run.settings.index_shapes, run["index_shapes"].table("surfaces")
     pairs = len(table.groupby(["first", "second"]))
-    figure, panels = layout(math.ceil(pairs / 2), 2, 1.9, between=0.5, legend=False)
+    figure, panels = fixed_panels(math.ceil(pairs / 2), 2, 1.9, between=0.5, legend=False)
     _surfaces(list(panels.flat), table, _medians(run, shapes.surface_of), "")
     window = run.settings.estimates.specifications[shapes.surface_of].window
     caption = (
@@ -124,7 +122,7 @@ def _profile(axes: Axes, rows: pd.DataFrame, mark: float, meaning: str) -> int:
     """Draws each run's curve and their mean. Returns the number of runs without a curve."""
     every = rows.pivot(index="value", columns="run", values="height")
     curves = every.dropna(axis=1, how="all")
-    axes.axvline(mark, label=meaning, **TRUTH)
+    axes.axvline(mark, label=meaning, **figures.TRUTH)
     if not curves.empty:
         lines = [np.column_stack([curves.index, curve]) for curve in curves.to_numpy().T]
         axes.add_collection(

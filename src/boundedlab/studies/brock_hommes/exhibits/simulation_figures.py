@@ -9,13 +9,11 @@ from matplotlib.ticker import NullLocator
 
 from boundedlab.report import figures
 from boundedlab.report.exhibit import Content
+from boundedlab.report.layout import fixed_panels, label, legend_below
 from boundedlab.report.text import Text, tex
 from boundedlab.report.wording import tally
 from boundedlab.studies.brock_hommes.exhibits.common import (
-    TRUTH,
     Run,
-    label,
-    layout,
     noise_law,
     simulated_fits,
     symbol,
@@ -32,7 +30,7 @@ def setting(cell: Cell) -> Text:
 
 def figure_1(run: Run) -> Content:
     cells, fits = run.settings.sizes.grids["figure_1"].cells(), simulated_fits(run, "figure_1")
-    figure, panels = layout(1, len(cells), 1.5)
+    figure, panels = fixed_panels(1, len(cells), 1.5)
     beyond = 0
     for axes, (key, cell) in zip(panels.flat, cells.items(), strict=True):
         estimates = fits[key]["beta"].dropna()
@@ -41,9 +39,9 @@ def figure_1(run: Run) -> Content:
         beyond += int((estimates.abs() > limit).sum())
         inside = estimates[estimates.abs() <= limit]
         figures.density(axes, inside, color=figures.INK, label="Density of estimates")
-        axes.axvline(cell.beta, label="True value", **TRUTH)
+        axes.axvline(cell.beta, label="True value", **figures.TRUTH)
         label(axes, tex(rf"$\beta = {cell.beta:g}$"), symbol("beta"))
-    figures.legend_below(figure)
+    legend_below(figure)
     caption = (
         tex(r"Estimates of $\beta$ without bounds, from one uniform start, with ")
         + noise_law(cell.law, cell.scale)
@@ -56,7 +54,7 @@ def figure_1(run: Run) -> Content:
 def by_length(cases: Sequence[str], shares: Sequence[float], run: Run) -> Content:
     """Figures 2, 7 and 8: a column for each case, and a row for each share of the runs."""
     cells, fits = run.settings.sizes.grids["figure_7"].cells(), simulated_fits(run, "figure_7")
-    figure, panels = layout(len(shares), len(cases), 1.7)
+    figure, panels = fixed_panels(len(shares), len(cases), 1.7)
     for column, case in enumerate(cases):
         own = [(cell, fits[key]["beta"]) for key, cell in cells.items() if key[0] == case]
         for axes, share in zip(panels[:, column], shares, strict=True):
@@ -64,7 +62,7 @@ def by_length(cases: Sequence[str], shares: Sequence[float], run: Run) -> Conten
             _bands(axes, [(cell, estimates.iloc[:runs]) for cell, estimates in own])
             title = setting(own[0][0]) + f"; {runs:,} runs"
             label(axes, title, tex("Periods $T$"), symbol("beta"))
-    figures.legend_below(figure)
+    legend_below(figure)
     caption = tex(
         r"The mean (solid) and the central 95% (dashed) of estimates of $\beta$, by the length of "
         "the series and the number $N$ of the kernel's draws. "
@@ -75,7 +73,7 @@ def by_length(cases: Sequence[str], shares: Sequence[float], run: Run) -> Conten
 
 def figure_9(run: Run) -> Content:
     cells, fits = run.settings.beta.grids["table_10"].cells(), simulated_fits(run, "table_10")
-    figure, panels = layout(2, 2, 1.5)
+    figure, panels = fixed_panels(2, 2, 1.5)
     looks = {"h": (figures.INK, "-"), "i": (figures.BLUE, "--"), "j": (figures.GREY, "-.")}
     rows = "0", "0.5", "3", "10"
     for axes, row in zip(panels.flat, rows, strict=True):
@@ -84,9 +82,9 @@ def figure_9(run: Run) -> Content:
             name = f"Noise SD {cell.scale:g}"
             estimates = fits[panel, row]["beta"]
             figures.density(axes, estimates, color=colour, linestyle=dashes, label=name)
-        axes.axvline(cell.beta, label="True value", **TRUTH)
+        axes.axvline(cell.beta, label="True value", **figures.TRUTH)
         label(axes, tex(rf"$\beta = {cell.beta:g}$"), symbol("beta"))
-    figures.legend_below(figure)
+    legend_below(figure)
     shown = [fits[panel, row] for panel in looks for row in rows]
     caption = tex(r"Densities of the estimates of $\beta$ in panels (h) to (j) of Table 10. ")
     return Content(figure, caption + tally(shown))
@@ -101,7 +99,7 @@ def _bands(axes: Axes, cells: Sequence[tuple[Cell, pd.Series]]) -> None:
         shade, lengths = SHADES[min(n, len(SHADES) - 1)], rows["periods"]
         axes.plot(lengths, rows["mean"], color=shade, linestyle="-", label=f"$N$ = {draws:,}")
         axes.plot(lengths, rows[["low", "high"]], color=shade, linestyle="--", linewidth=0.9)
-    axes.axhline(cells[0][0].beta, label="True value", zorder=1, **TRUTH)
+    axes.axhline(cells[0][0].beta, label="True value", zorder=1, **figures.TRUTH)
     axes.set_xscale("log")
     ticks = table["periods"].unique()
     axes.set_xticks(ticks, [f"{length}" for length in ticks], fontsize=7)

@@ -8,8 +8,10 @@ from functools import partial
 import pandas as pd
 from matplotlib.figure import Figure
 
+from boundedlab.estimators.likelihood import chi_square_tail
 from boundedlab.report import figures, statistics
 from boundedlab.report.exhibit import Content, Part
+from boundedlab.report.layout import legend_below
 from boundedlab.report.statistics import Statistic
 from boundedlab.report.table import Cell as TableCell
 from boundedlab.report.table import Heading, Number, Table
@@ -118,7 +120,7 @@ def _per_period_test(column: str, periods: int, fits: pd.DataFrame) -> Statistic
         "likelihood ratio": lambda statistic: math.exp(-statistic / 2),
         "statistic": lambda statistic: statistic,
         # The paper's p-values are those of the statistic as printed.
-        "p-value": lambda statistic: causes.chi_square_tail(round(statistic, 2)),
+        "p-value": lambda statistic: chi_square_tail(round(statistic, 2)),
     }
     low, high = (convert[column](mean.value + side * mean.standard_error) for side in (-3, 3))
     return Statistic(convert[column](mean.value), abs(high - low) / 6, mean.runs)
@@ -270,5 +272,5 @@ def _agreement(run: Run, lines: Sequence[Line]) -> Figure:
         markeredgewidth=0.4,
         label="lost or underflowing",
     )
-    figures.legend_below(figure)
+    legend_below(figure)
     return figure

@@ -6,10 +6,12 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from boundedlab.report.exhibit import Content
-from boundedlab.report.figures import BLUE, GREY, INK, ORANGE, PALE, legend_below, new_figure
+from boundedlab.report.figures import BLUE, GREY, INK, ORANGE, PALE
+from boundedlab.report.layout import legend_below, new_figure
 from boundedlab.report.statistics import Z_95
 from boundedlab.report.table import Cell, Table
 from boundedlab.report.text import Text, tex
+from boundedlab.report.wording import capitalised
 from boundedlab.studies.cognitive_discounting.exhibits import common
 from boundedlab.studies.cognitive_discounting.exhibits.common import M_BAR, METHODS, Run
 from boundedlab.studies.cognitive_discounting.sample import FIELDS
@@ -95,7 +97,7 @@ def _chart(run: Run, method: str) -> Figure:
     for height, (_, chosen) in enumerate(marks):
         lower.axhline(height, color=PALE, linestyle="-", linewidth=0.4, zorder=0)
         lower.plot(np.flatnonzero(chosen), [height] * chosen.sum(), "o", color=INK, markersize=2.2)
-    lower.set_yticks(range(len(marks)), [label[0].upper() + label[1:] for label, _ in marks])
+    lower.set_yticks(range(len(marks)), [capitalised(name) for name, _ in marks])
     lower.set_ylim(len(marks) - 0.5, -0.5)
     lower.tick_params(length=0)
     lower.spines[["left", "bottom"]].set_visible(False)

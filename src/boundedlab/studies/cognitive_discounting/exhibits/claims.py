@@ -3,8 +3,8 @@
 import math
 
 from boundedlab.report.exhibit import Claim, Finding
-from boundedlab.report.statistics import FEWEST_RUNS
 from boundedlab.report.text import tex
+from boundedlab.report.wording import signed
 from boundedlab.studies.cognitive_discounting.exhibits import chart, common, theory
 from boundedlab.studies.cognitive_discounting.exhibits.common import M_BAR, Run
 
@@ -14,8 +14,9 @@ def closed_form(run: Run) -> Finding:
     error = (forms["printed"] - forms["solver_stated_rule"]).abs().max()
     return Finding(
         None if math.isnan(error) else bool(error < 1e-6),
-        f"At the paper's estimates it gives output a response of {forms['printed']['x_d']:.2f} to "
-        f"a demand shock; the solver gives {forms['solver_stated_rule']['x_d']:.2f}.",
+        f"At the paper's estimates it gives output a response of "
+        f"{signed(forms['printed']['x_d'], 2)} to a demand shock; the solver gives "
+        f"{signed(forms['solver_stated_rule']['x_d'], 2)}.",
     )
 
 
@@ -27,7 +28,7 @@ def identification(run: Run) -> Finding:
         ),
         f"The Jacobian of the autocovariances has rank {ranks['restricted']}, and "
         f"{ranks['restricted_equal']} with equal persistence. In the full model, which the paper "
-        f"estimates, equal persistence leaves a rank of {ranks['full_calibrated_equal']} for ten "
+        f"estimates, equal persistence leaves a rank of {ranks['full_calibrated_equal']} for 10 "
         "parameters.",
     )
 
@@ -40,11 +41,12 @@ def size(run: Run) -> Finding:
     drift = rates[narrowest]["lm"].value - rates[widest]["lm"].value
     steady = drift < 3 * math.hypot(*(rates[g]["lm"].standard_error for g in (widest, narrowest)))
     fails = wald.value - 3 * wald.standard_error > max(rates[widest]["wald"].value, *lm)
-    return Finding(
-        bool(steady and fails) if wald.runs >= FEWEST_RUNS else None,
+    return Finding.from_runs(
+        steady and fails,
         f"As the gap falls from {widest:.2f} to {narrowest:.2f}, a 5% Wald test goes from "
         f"rejecting the truth in {rates[widest]['wald'].value:.0f}% of {wald.runs} samples to "
         f"{wald.value:.0f}%. The LM test stays between {min(lm):.0f}% and {max(lm):.0f}%.",
+        [wald.runs],
     )
 
 

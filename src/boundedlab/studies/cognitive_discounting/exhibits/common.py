@@ -7,7 +7,7 @@ import pandas as pd
 
 from boundedlab.report.exhibit import Evidence
 from boundedlab.report.text import Rich, tex
-from boundedlab.report.wording import greek
+from boundedlab.report.wording import greek, signed
 from boundedlab.studies.cognitive_discounting import sample
 from boundedlab.studies.cognitive_discounting.settings import Definition, Settings
 
@@ -44,7 +44,9 @@ def listed(parameters: Sequence[str]) -> Rich:
 
 
 def interval(lower: float, upper: float, decimals: int = 2) -> str:
-    return "empty" if math.isnan(lower) else f"[{lower:.{decimals}f}, {upper:.{decimals}f}]"
+    return (
+        "empty" if math.isnan(lower) else f"[{signed(lower, decimals)}, {signed(upper, decimals)}]"
+    )
 
 
 def union(pieces: Sequence[Sequence[float]]) -> str:

@@ -9,7 +9,8 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
 from boundedlab.report.exhibit import Content
-from boundedlab.report.figures import BLUE, INK, ORANGE, PALE, new_figure
+from boundedlab.report.figures import BLUE, INK, ORANGE, PALE
+from boundedlab.report.layout import new_figure
 from boundedlab.report.table import Cell, Heading, Number, Table
 from boundedlab.report.text import Text, tex
 from boundedlab.studies.cognitive_discounting.exhibits import common

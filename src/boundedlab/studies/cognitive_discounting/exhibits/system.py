@@ -8,6 +8,7 @@ from boundedlab.report import statistics
 from boundedlab.report.exhibit import Content
 from boundedlab.report.table import Cell, Heading, Number, Table
 from boundedlab.report.text import tex
+from boundedlab.report.wording import counted, signed
 from boundedlab.results import Results
 from boundedlab.studies.cognitive_discounting.exhibits import common
 from boundedlab.studies.cognitive_discounting.exhibits.common import M_BAR, Run, interval, symbol
@@ -58,9 +59,10 @@ def table_1(run: Run) -> Content:
         + " rows are standard deviations; the paper labels them variances. The second table gives "
         f"the highest of the {len(peaks)} local maxima found from {len(starts)} starts, of which "
         f"{(~starts['converged']).sum()} did not converge. With the first two quarters, by the "
-        f"Kalman filter, the log likelihood at the estimate is {values['unconditional']:.2f}. With "
+        f"Kalman filter, the log likelihood at the estimate is "
+        f"{signed(values['unconditional'], 2)}. With "
         + M_BAR
-        + f" held at 1, the conditional maximum is {values['rational']:.2f}.{edge}",
+        + f" held at 1, the conditional maximum is {signed(values['rational'], 2)}.{edge}",
     )
 
 
@@ -84,7 +86,8 @@ def table_2(run: Run) -> Content:
         [many, Table(columns, rows)],
         f"Projections of {1 - settings.score_sets.alpha:.0%} LM sets. Samples of "
         f"{settings.simulated.periods} quarters are simulated at the paper's Table 1. The first "
-        f"table gives the mean ends, found by search, over {ends['run'].nunique()} samples "
+        f"table gives the mean ends, found by search, over "
+        f"{counted(ends['run'].nunique(), 'sample')} "
         f"({ends['lower'].isna().sum()} projections were empty); the paper's come from one sample. "
         f"Over {len(covered):,} samples, the six groups' joint sets hold the true point in "
         f"{coverage.min():.1f}% to {coverage.max():.1f}%. The second table sets the paper's "
@@ -132,5 +135,5 @@ def ends_text(table: pd.DataFrame, name: str) -> str:
     ends = table.loc[name].to_dict()
     if math.isnan(ends["lower"]):
         return interval(math.nan, math.nan)
-    marked = (f"{ends[side]:.2f}{'*' * ends[f'{side}_at_bound']}" for side in ("lower", "upper"))
+    marked = (signed(ends[side], 2) + "*" * ends[f"{side}_at_bound"] for side in ("lower", "upper"))
     return f"[{', '.join(marked)}]"

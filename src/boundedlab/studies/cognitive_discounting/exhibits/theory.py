@@ -6,8 +6,9 @@ import pandas as pd
 
 from boundedlab.report import statistics
 from boundedlab.report.exhibit import Content
-from boundedlab.report.figures import BLUE, GREY, INK, ORANGE, PALE, legend_below, new_figure
-from boundedlab.report.table import Cell, Number, Table
+from boundedlab.report.figures import BLUE, GREY, INK, ORANGE, PALE
+from boundedlab.report.layout import legend_below, new_figure
+from boundedlab.report.table import Cell, Number, Table, cell_text
 from boundedlab.report.text import tex
 from boundedlab.studies.cognitive_discounting.exhibits.common import Run
 
@@ -73,7 +74,8 @@ def closed_form(run: Run) -> Content:
         "first rule, but its derivation needs the second. Equation (7) also lacks a factor "
         + tex(r"$\beta M^f$ on $\rho \bar m$, and $\kappa$ in the response of $\pi$ to $\eta_d$. ")
         + "The closed form derived again and the numerical solver differ by at most "
-        f"{(forms['derived'] - forms['solver']).abs().max():.0e}.",
+        + cell_text(Number((forms["derived"] - forms["solver"]).abs().max(), ".0e"))
+        + ".",
     )
 
 

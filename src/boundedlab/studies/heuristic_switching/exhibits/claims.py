@@ -6,7 +6,7 @@ import pandas as pd
 
 from boundedlab.report import statistics
 from boundedlab.report.exhibit import Claim, Finding
-from boundedlab.report.statistics import FEWEST_RUNS, Z_95
+from boundedlab.report.statistics import Z_95
 from boundedlab.report.text import tex
 from boundedlab.report.verdicts import STANDARD_ERRORS
 from boundedlab.studies.heuristic_switching.exhibits.common import Run, fits
@@ -21,7 +21,7 @@ def gamma_is_recovered(run: Run) -> Finding:
         f"With a true value of {truth:g} and {cell.periods} quarters, the median estimate is "
         f"{draws.median():.2f} and 95% lie between {low:.2f} and {high:.2f}."
     )
-    return Finding(_if_enough(not _is_biased(draws, truth) and low > 0, draws), text)
+    return Finding.from_runs(not _is_biased(draws, truth) and low > 0, text, [draws.count()])
 
 
 def tau_bias_is_structural(run: Run) -> Finding:
@@ -33,7 +33,7 @@ def tau_bias_is_structural(run: Run) -> Finding:
         f"paper's diagonal kernel, {full.median():.2f} with a full bandwidth matrix and "
         f"{exact.median():.2f} with the exact likelihood."
     )
-    return Finding(_if_enough(_is_biased(exact, truth), exact), text)
+    return Finding.from_runs(_is_biased(exact, truth), text, [exact.count()])
 
 
 def beats_moments(run: Run) -> Finding:
@@ -48,7 +48,8 @@ def beats_moments(run: Run) -> Finding:
         f"Simulated ML has the smaller median absolute error for {wins} of {len(errors)} "
         f"parameters; for $\\gamma$, {errors['gamma'][0]:.2f} against {errors['gamma'][1]:.2f}."
     )
-    return Finding(_if_enough(wins > len(errors) / 2, likelihood["gamma"], moments["gamma"]), text)
+    runs = likelihood["gamma"].count(), moments["gamma"].count()
+    return Finding.from_runs(wins > len(errors) / 2, text, runs)
 
 
 def memory_ruins_estimates(run: Run) -> Finding:
@@ -61,7 +62,8 @@ def memory_ruins_estimates(run: Run) -> Finding:
         f"ranges are {min(ratios):.1f} to {max(ratios):.1f} times those without memory. We would "
         "call a threefold range ruin."
     )
-    return Finding(_if_enough(min(ratios) >= 3, without["gamma"], strong["gamma"]), text)
+    runs = without["gamma"].count(), strong["gamma"].count()
+    return Finding.from_runs(min(ratios) >= 3, text, runs)
 
 
 def us_gamma(run: Run) -> Finding:
@@ -96,10 +98,6 @@ def _is_biased(draws: pd.Series, truth: float) -> bool:
 
 def _spread(draws: pd.Series) -> float:
     return float(draws.quantile(0.75) - draws.quantile(0.25))
-
-
-def _if_enough(holds: bool, *draws: pd.Series) -> bool | None:
-    return bool(holds) if min(one.count() for one in draws) >= FEWEST_RUNS else None
 
 
 CLAIMS = [

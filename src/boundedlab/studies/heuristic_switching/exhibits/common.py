@@ -6,6 +6,7 @@ from typing import get_args
 import pandas as pd
 
 from boundedlab.report.exhibit import Evidence
+from boundedlab.report.frames import by_cell
 from boundedlab.studies.heuristic_switching.settings import (
     Cell,
     ParameterName,
@@ -26,7 +27,7 @@ def estimated(specs: Iterable[Specification]) -> list[ParameterName]:
 
 
 def fits(run: Run, task: str) -> dict[str, pd.DataFrame]:
-    return {str(name): rows for name, rows in run[task].table("fits").groupby("cell", sort=False)}
+    return by_cell(run[task].table("fits"))
 
 
 def substitutes(cells: Iterable[Cell]) -> str:

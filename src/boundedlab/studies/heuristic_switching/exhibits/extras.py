@@ -7,6 +7,7 @@ from boundedlab.core.kernel_density import silverman_factor
 from boundedlab.models.new_keynesian import block, structure
 from boundedlab.report import figures
 from boundedlab.report.exhibit import Content
+from boundedlab.report.layout import panels
 from boundedlab.report.table import Cell as TableCell
 from boundedlab.report.table import Number, Table
 from boundedlab.report.text import Text, tex
@@ -36,7 +37,7 @@ def bias_table(run: Run) -> Content:
 def bias_figure(run: Run) -> Content:
     cells, draws = bias_experiments(run)
     truth = cells[PAPER].values["tau"]
-    figure, ((left, right),) = figures.panels(1, 2, row_height=2.6)
+    figure, ((left, right),) = panels(1, 2, row_height=2.6)
     for name, label in {"exact": "Exact", "full": "Full matrix", PAPER: "Diagonal"}.items():
         figures.density(left, draws[name]["tau"], label=label)
     left.axvline(truth, color=figures.GREY, linestyle="-", linewidth=0.7)

@@ -8,10 +8,11 @@ from matplotlib.ticker import MaxNLocator
 
 from boundedlab.report import figures, statistics
 from boundedlab.report.exhibit import Content
+from boundedlab.report.layout import legend_below, row_title, small_panels
 from boundedlab.report.table import Cell as TableCell
 from boundedlab.report.table import Number, Table
 from boundedlab.report.text import Text, tex, to_matplotlib
-from boundedlab.report.wording import greek, tally
+from boundedlab.report.wording import greek, listed, tally
 from boundedlab.studies.heuristic_switching.exhibits import causes
 from boundedlab.studies.heuristic_switching.exhibits.common import (
     QUANTILES,
@@ -72,7 +73,7 @@ def figure_2(run: Run) -> Content:
         axes.plot(shown, color=figures.GREY, linestyle="-", linewidth=0.3, label="One sample")
         axes.plot(curves.mean(axis=1), color=figures.INK, linestyle="-", label="Mean")
         truth = cells[name].values[parameter]
-        axes.axvline(truth, color=figures.ORANGE, linestyle="-", linewidth=1.6, label="True value")
+        axes.axvline(truth, label="True value", **figures.TRUTH)
         axes.yaxis.set_major_locator(MaxNLocator(2))
         axes.xaxis.set_major_locator(figures.SpacedTicks())
         axes.tick_params(axis="y", labelsize=6, pad=1)
@@ -164,7 +165,7 @@ def _densities(
         truth = cells[name].values[parameter]
         figures.sampling_density(axes, draws[name][parameter], truth)
 
-    lengths = " or ".join(f"{n:,}" for n in sorted({cell.periods for cell in cells.values()}))
+    lengths = listed((f"{n:,}" for n in sorted({cell.periods for cell in cells.values()})), "or")
     caption = f"Densities of the estimates on simulated samples of {lengths} quarters. "
     if all(cell.estimator.starts == 1 for cell in cells.values()):
         caption += "Each fit has one random start, so a long tail may hold local maxima. "
@@ -179,16 +180,16 @@ def _grid(
 ) -> Figure:
     """A row of panels for each cell, and a panel for each parameter that it estimates."""
     widest = max(len(cell.bounds) for cell in cells.values())
-    figure, grid = figures.fixed_panels(len(cells), widest, row_height=1.25)
+    figure, grid = small_panels(len(cells), widest)
     for row, (name, cell) in zip(grid, cells.items(), strict=True):
         parameters = estimated([cell])
-        figures.row_title(row[0], to_matplotlib(title(cell)))
+        row_title(row[0], to_matplotlib(title(cell)))
         for axes, parameter in zip(row, parameters, strict=False):
             draw(axes, name, parameter)
             axes.set_xlabel(to_matplotlib(greek(parameter)), labelpad=1)
         for axes in row[len(parameters) :]:
             axes.remove()
-    figures.legend_below(figure)
+    legend_below(figure)
     return figure
 
 

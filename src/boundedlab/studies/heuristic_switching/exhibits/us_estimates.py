@@ -7,7 +7,7 @@ import pandas as pd
 
 from boundedlab.report import statistics
 from boundedlab.report.exhibit import Content
-from boundedlab.report.statistics import Z_95, Statistic
+from boundedlab.report.statistics import Z_95, Statistic, value_of
 from boundedlab.report.table import Cell, Heading, Number, Table
 from boundedlab.report.text import Text, tex
 from boundedlab.report.wording import greek, tally
@@ -60,7 +60,7 @@ def table_2(run: Run) -> Content:
                     cause = causes.table_2(key, name)
                     row.append(run.compare(key, name, ours, cause=cause, caveat=caveat))
                 else:
-                    row.append(Number(ours.value if isinstance(ours, Statistic) else ours, ".2f"))
+                    row.append(Number(value_of(ours), ".2f"))
             rows.append(row)
     table = Table(
         columns=["", "", *(spec.label or name for name, spec in specs.items())],
@@ -69,7 +69,8 @@ def table_2(run: Run) -> Content:
         label_columns=2,
     )
     caption = (
-        f"{_sample(run)} The quantiles are over reruns on the same data with new draws and "
+        f"{_sample(run)} Columns have the paper's labels; those with letters fix some parameters. "
+        "The quantiles are over reruns on the same data with new draws and "
         "starting points, so they measure simulation and optimiser noise, not sampling error. The "
         "exact-ML column is one fit with a Wald interval from the Hessian, cut at the bounds; an "
         f"estimate on a bound has none. {tally(list(draws.values()))}"

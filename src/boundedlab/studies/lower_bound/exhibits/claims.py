@@ -5,18 +5,18 @@ import math
 from collections.abc import Iterable
 
 from boundedlab.report.exhibit import Claim, Finding
+from boundedlab.report.frames import where
 from boundedlab.report.text import Text, tex
+from boundedlab.report.wording import signed
 from boundedlab.studies.lower_bound.exhibits.common import (
     SOURCES,
     TITLES,
     Run,
     marginal_likelihoods,
     pooled_error,
-    signed,
     summary,
     symbol,
     too_coarse,
-    where,
 )
 from boundedlab.studies.lower_bound.exhibits.policy import region
 from boundedlab.studies.lower_bound.settings import MODELS, NOTIONAL_MODELS, ModelName

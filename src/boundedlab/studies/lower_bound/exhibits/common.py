@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from boundedlab.report.exhibit import Evidence
+from boundedlab.report.frames import where
 from boundedlab.report.text import Rich, tex
 from boundedlab.studies.lower_bound.settings import MODELS, Settings
 
@@ -34,14 +35,6 @@ _SYMBOLS = {
 
 def symbol(parameter: str) -> Rich:
     return tex("$" + _SYMBOLS.get(parameter, "\\" + parameter) + "$")
-
-
-def signed(value: float, decimals: int = 1) -> str:
-    return f"{value:.{decimals}f}".replace("-", "\N{MINUS SIGN}")
-
-
-def where(table: pd.DataFrame, **labels: object) -> pd.DataFrame:
-    return table[np.all([table[name] == value for name, value in labels.items()], axis=0)]
 
 
 def too_coarse(run: Run) -> str:

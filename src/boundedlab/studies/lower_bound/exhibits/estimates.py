@@ -6,19 +6,20 @@ import numpy as np
 import pandas as pd
 
 from boundedlab.report.exhibit import Content
-from boundedlab.report.table import Cell, Heading, Number, Table
+from boundedlab.report.frames import where
+from boundedlab.report.table import Cell, Heading, Number, Rows, Table
 from boundedlab.report.text import Text, tex
+from boundedlab.report.wording import capitalised, signed
 from boundedlab.studies.lower_bound.exhibits.common import (
     SCHEDULE_TITLES,
     TITLES,
     Run,
     marginal_likelihoods,
-    signed,
     summary,
     symbol,
     too_coarse,
-    where,
 )
+from boundedlab.studies.lower_bound.meanings import MEANINGS
 from boundedlab.studies.lower_bound.settings import (
     MODELS,
     NOTIONAL_MODELS,
@@ -27,28 +28,8 @@ from boundedlab.studies.lower_bound.settings import (
     estimated,
 )
 
-Rows = list[list[Cell] | Heading]
-
 EVIDENCE = "log_marginal_likelihood"
 LOG_P_Y = tex(r"$\log p(Y)$")
-MEANINGS = {
-    "m": "Households' cognitive discount factor",
-    "m_f": "Firms' cognitive discount factor",
-    "h": "Habit",
-    "a_bar": "Trend growth",
-    "omega": "Inverse elasticity of labour supply",
-    "kappa": "Slope of the Phillips curve",
-    "pi_bar": "Target inflation",
-    "rho_r": "Interest-rate smoothing",
-    "psi_pi": "Response to inflation",
-    "psi_y": "Response to output",
-    "psi_dy": "Response to output growth",
-    "rho_a": "Persistence of the technology shock",
-    "rho_b": "Persistence of the preference shock",
-    "sigma_a": "SD of the technology shock",
-    "sigma_b": "SD of the preference shock",
-    "sigma_r": "SD of the policy shock",
-}
 FAMILIES = {
     "beta": "Beta",
     "normal": "Normal",
@@ -74,7 +55,7 @@ def table_1(run: Run) -> Content:
     rows: Rows = []
     for name in PARAMETERS:
         prior = run.settings.priors[name]
-        labels: list[Cell] = [symbol(name), MEANINGS[name], FAMILIES[prior.family]]
+        labels: list[Cell] = [symbol(name), capitalised(MEANINGS[name]), FAMILIES[prior.family]]
         rows.append([*labels, Number(prior.mean, ".2f"), Number(prior.sd, ".3f"), means.get(name)])
     columns = ["Parameter", "Meaning", "Prior", "Mean", "SD", "Sample mean"]
     return Content(

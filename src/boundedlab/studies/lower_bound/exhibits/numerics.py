@@ -4,14 +4,15 @@ import numpy as np
 import pandas as pd
 
 from boundedlab.report.exhibit import Content
-from boundedlab.report.figures import BLUE, GREY, INK, ORANGE, density, legend_below, panels
+from boundedlab.report.figures import BLUE, GREY, INK, ORANGE, density
+from boundedlab.report.frames import where
+from boundedlab.report.layout import legend_below, panels
 from boundedlab.report.table import Cell, Heading, Number, Table
 from boundedlab.report.text import Text, tex, to_matplotlib
 from boundedlab.studies.lower_bound.exhibits.common import (
     SOURCES,
     Run,
     posterior_note,
-    where,
 )
 from boundedlab.studies.lower_bound.settings import MODELS
 

@@ -9,14 +9,15 @@ from matplotlib.colors import ListedColormap
 from matplotlib.patches import Patch
 
 from boundedlab.report.exhibit import Content
-from boundedlab.report.figures import BLUE, INK, ORANGE, PALE, legend_below, panels
+from boundedlab.report.figures import BLUE, INK, ORANGE, PALE
+from boundedlab.report.frames import where
+from boundedlab.report.layout import legend_below, panels
 from boundedlab.report.text import tex
 from boundedlab.studies.lower_bound.exhibits.common import (
     SOURCES,
     TITLES,
     Run,
     posterior_note,
-    where,
 )
 from boundedlab.studies.lower_bound.exhibits.series import LINES
 from boundedlab.studies.lower_bound.settings import MODELS, NOTIONAL_MODELS

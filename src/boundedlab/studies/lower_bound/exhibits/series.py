@@ -6,15 +6,17 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
+from boundedlab.report import frames
 from boundedlab.report.exhibit import Content
-from boundedlab.report.figures import BLUE, GREY, INK, ORANGE, PALE, legend_below, panels
+from boundedlab.report.figures import BLUE, GREY, INK, ORANGE, PALE
+from boundedlab.report.frames import where
+from boundedlab.report.layout import legend_below, panels
+from boundedlab.report.wording import signed
 from boundedlab.studies.lower_bound.exhibits.common import (
     SOURCES,
     TITLES,
     Run,
     posterior_note,
-    signed,
-    where,
 )
 from boundedlab.studies.lower_bound.settings import MODELS, NOTIONAL_MODELS
 
@@ -34,15 +36,10 @@ LINES: dict[str, dict[str, Any]] = {
 FIRST_YEAR_OF_RATES = 2008
 
 
-def _years(quarters: pd.Index) -> pd.Index:
-    periods = pd.PeriodIndex(quarters)
-    return periods.year + (periods.quarter - 1) / 4
-
-
 def _shade_bound(axes: Axes, sample: pd.DataFrame) -> None:
     axes.fill_between(
-        _years(sample.index), 0, 1, where=(sample["rate"] == 0).tolist(), color=PALE, linewidth=0,
-        transform=axes.get_xaxis_transform(), zorder=0,
+        frames.years(sample.index), 0, 1, where=(sample["rate"] == 0).tolist(), color=PALE,
+        linewidth=0, transform=axes.get_xaxis_transform(), zorder=0,
     )  # fmt: skip
     axes.xaxis.set_major_locator(MaxNLocator(6, integer=True, steps=[1, 2, 5, 10]))
     axes.margins(x=0)
@@ -50,7 +47,7 @@ def _shade_bound(axes: Axes, sample: pd.DataFrame) -> None:
 
 def figure_1(run: Run) -> Content:
     sample, bands = run["sample"].table("sample"), run["implications"].table("bands")
-    bands["rate"], years = bands["notional_rate"].clip(lower=0), _years(sample.index)
+    bands["rate"], years = bands["notional_rate"].clip(lower=0), frames.years(sample.index)
     figure, grid = panels(3, 2, sharex=True, sharey="row")
     for column, (source, title) in zip(grid.T, SOURCES.items(), strict=True):
         column[0].set_title(title)
@@ -74,14 +71,14 @@ def figure_1(run: Run) -> Content:
 
 def figure_2(run: Run) -> Content:
     sample, means = run["sample"].table("sample"), run["implications"].table("means")
-    late = _years(sample.index) >= min(FIRST_YEAR_OF_RATES, _years(sample.index)[-12])
+    late = frames.years(sample.index) >= min(FIRST_YEAR_OF_RATES, frames.years(sample.index)[-12])
     figure, grid = panels(3, 2)
     totals = []
     for column, (source, title) in zip(grid.T, SOURCES.items(), strict=True):
         column[0].set_title(title)
         for axes, name in zip(column, ["log_likelihood", "rate", "notional_rate"], strict=True):
             shown = late | (name == "log_likelihood")
-            years = _years(sample.index[shown])
+            years = frames.years(sample.index[shown])
             for model in NOTIONAL_MODELS:
                 axes.plot(
                     years, where(means, source=source, model=model)[name][shown], **LINES[model]
@@ -106,7 +103,7 @@ def figure_2(run: Run) -> Content:
 def figure_a2(run: Run) -> Content:
     sample, means = run["sample"].table("sample"), run["implications"].table("means")
     figure, grid = panels(4, 1, row_height=1.5, sharex=True)
-    years = _years(sample.index)
+    years = frames.years(sample.index)
     names = ["rate", "notional_rate", "output_growth", "inflation"]
     for axes, name in zip(grid.flat, names, strict=True):
         if name in sample:
