@@ -1,6 +1,7 @@
 import os
 import re
 import shutil
+import subprocess
 
 import pandas as pd
 import pytest
@@ -69,3 +70,14 @@ def test_nothing_runs_off_the_pdfs_pages(report, tmp_path):
     if not shutil.which("pdflatex"):
         pytest.skip("needs pdflatex")
     assert typeset(report / "report.tex", tmp_path / "report.pdf") == []
+
+
+def test_the_pdfs_contents_give_each_exhibits_page(report):
+    if not (shutil.which("pdflatex") and shutil.which("pdftotext")):
+        pytest.skip("needs pdflatex and pdftotext")
+    text = subprocess.check_output(["pdftotext", "-raw", report / "report.pdf", "-"], text=True)
+    pages = text.split("\f")
+    contents = next(page for page in pages if "\nContents\n" in page)
+    entries = re.findall(r"^((?:Table|Figure|Extra) [A.\d]*\d) .* (\d+)$", contents, re.MULTILINE)
+    assert len(entries) > 100
+    assert [label for label, page in entries if f"{label}. " not in pages[int(page) - 1]] == []

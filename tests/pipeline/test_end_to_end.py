@@ -84,6 +84,15 @@ def test_the_numbers_are_right(report):
     assert bias.loc["Exact likelihood", "τ"] == pytest.approx(0.371, abs=0.04)
 
 
+def test_claims_and_times_are_listed(home, report):
+    claims, times = (pd.read_csv(report / f"{name}.csv") for name in ("claims", "timings"))
+    outcomes = claims.set_index("claim")["outcome"]
+    assert outcomes["Simulated ML is more accurate than simulated moments."] == "cannot tell"
+    folders = {folder.name.split("-")[0] for folder in (home / "results" / STUDY).iterdir()}
+    assert set(times["task"]) == folders | {"exhibits"}
+    assert (times[["jobs", "seconds"]] > 0).all(axis=None)
+
+
 def test_a_users_text_stays_text(report):
     page = (report / "index.html").read_text()
     assert "<b>" not in page

@@ -1,7 +1,8 @@
 #!/usr/bin/env bash
 # Runs the workflow on a throw-away one-node Slurm and locally, and compares the scoreboards.
 # Needs root and Debian's slurmctld, slurmd, slurm-client, munge and iproute2.
-# Usage: single_node.sh [snakemake options], with `boundedlab` on the PATH.
+# The cluster splits its tasks otherwise (chunks.yaml), which must change no number.
+# Usage: single_node.sh [--config KEY=VALUE ...], with `boundedlab` on the PATH.
 set -euo pipefail
 
 # In its own network namespace the cluster has loopback and nothing else.
@@ -11,7 +12,8 @@ ip link set lo up
 ip address add 127.0.0.2/8 dev lo
 hostname localhost
 
-profile=$(cd "$(dirname "$0")/../../workflow/profiles/slurm" && pwd)
+here=$(cd "$(dirname "$0")" && pwd)
+profile=$here/../../workflow/profiles/slurm
 home=$(mktemp -d)
 chmod 755 "$home"
 cd "$home"
@@ -48,7 +50,9 @@ timeout 60 bash -c 'until sinfo --noheader 2>/dev/null | grep -q idle; do sleep 
 
 # This cluster keeps no accounts, so sacct cannot report on jobs.
 (cd cluster && boundedlab run --profile "$profile" --slurm-no-account \
-  --slurm-status-command squeue --slurm-init-seconds-before-status-checks 5 "$@")
+  --configfile "$here/chunks.yaml" --slurm-status-command squeue \
+  --slurm-init-seconds-before-status-checks 5 "$@")
 (cd local && boundedlab run "$@")
 cmp cluster/reports/*/scoreboard.csv local/reports/*/scoreboard.csv
-echo "The scoreboards are identical. Both runs are in $home."
+cmp cluster/reports/*/claims.csv local/reports/*/claims.csv
+echo "The scoreboards and claims are identical. Both runs are in $home."

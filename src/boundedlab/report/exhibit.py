@@ -1,5 +1,6 @@
 """How a study declares its exhibits and the paper's claims."""
 
+import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -140,4 +141,4 @@ class Study(Generic[Settings]):
         if exhibit in ours:
             return f"Extra {ours.index(exhibit) + 1}"
         kind, _, number = exhibit.partition("_")
-        return f"{kind.capitalize()} {number.upper()}"
+        return f"{kind.capitalize()} " + re.sub(r"^([A-Z])", r"\1.", number.upper())

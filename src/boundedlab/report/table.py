@@ -97,11 +97,15 @@ class Table:
 
     def may_break_after(self, n: int) -> bool:
         """A page ends between blocks, and inside one only if that is long."""
-        starts = [0, *filter(self.opens_block, range(len(self.rows))), len(self.rows)]
+        starts = self._block_starts
         first, after = max(s for s in starts if s <= n), min(s for s in starts if s > n)
         if self._lines(after - first) > LINES_KEPT_TOGETHER:
             return first + 2 <= n < after - 3 or n == after - 1
         return n == after - 1
+
+    @cached_property
+    def _block_starts(self) -> list[int]:
+        return [0, *filter(self.opens_block, range(len(self.rows))), len(self.rows)]
 
     def _lines(self, rows: int) -> int:
         return 2 * rows if self.stacked else rows

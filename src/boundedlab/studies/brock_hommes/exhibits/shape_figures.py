@@ -74,6 +74,8 @@ def observed_profiles(model: str, run: Run) -> Content:
         f"The simulated log likelihood of the {_main_label(run)} for {shapes.profile.runs} sets of "
         f"{shapes.draws:,} draws, along one parameter with the others at our median estimates. "
     )
+    if "fraction" in medians[names[0]]:
+        caption += "Each curve holds the others fixed, so a peak does not prove identification. "
     return Content(figure, caption + UNITS + "The lowest parts are cut off.")
 
 

@@ -18,6 +18,10 @@ from boundedlab.studies.cognitive_discounting.exhibits.common import M_BAR, Run,
 
 PARAMETERS = ("m_bar", "gamma")
 SETS = {"robust": "Robust", "wald": "Wald", "s": "S", "k": "K"}
+NOT_NESTED = (
+    "Some of the robust set lies outside that at 95%, since the statistic's weight on S depends on "
+    "the level. "
+)
 INSTRUMENTS = {
     "is": "a constant and three lags each of the output gap and the real-rate gap",
     "phillips": "four lags of inflation and three of the labour share",
@@ -68,7 +72,7 @@ def figure(run: Run, curve: str, design: str) -> Content:
     fit, cutoff = results.value(f"{curve}_fit"), results.value(f"{curve}_{design}")["cutoff"]
     robust, wald = (results.array(f"{curve}_{design}_{kind}") for kind in ("robust", "wald"))
     m_bar, gamma = results.array("m_bar"), results.array("gamma")[: robust.shape[1]]
-    drawing = new_figure(3.6)
+    drawing = new_figure(2.85)
     axes = drawing.subplots()
     if robust.any():
         axes.contourf(m_bar, gamma, robust.T, [0.5, 1.5], colors=[PALE])
@@ -104,10 +108,12 @@ def figure(run: Run, curve: str, design: str) -> Content:
     ]
     cells += [Number(fit["objective"], ".2f"), run.compare("joint", "cutoff", cutoff, **why)]
     columns: list[Text] = [M_BAR, symbol("gamma"), tex("$S$ at the estimate"), "Joint cutoff"]
+    wider = results.array(f"{curve}_95_robust")[:, : robust.shape[1]]
     return Content(
         [drawing, Table(columns, [cells], label_columns=0)],
         f"Joint {design[:2]}% sets for the {common.METHODS[curve]}. The robust set covers "
         f"{robust.mean():.1%} of the grid and the Wald set {wald.mean():.1%}. "
+        + (NOT_NESTED if (robust & ~wider).any() else "")
         + _method(run, curve),
     )
 

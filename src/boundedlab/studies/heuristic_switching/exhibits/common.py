@@ -32,7 +32,7 @@ def fits(run: Run, task: str) -> dict[str, pd.DataFrame]:
 
 def substitutes(cells: Iterable[Cell]) -> str:
     notes = dict.fromkeys(cell.substitute for cell in cells if cell.substitute)
-    return " Substitute parameters: " + " ".join(notes) if notes else ""
+    return " Substitute parameters. " + " ".join(notes) if notes else ""
 
 
 def model_name(spec: Specification) -> str:

@@ -1,0 +1,5 @@
+animal_spirits: {chunks: 3}
+brock_hommes: {chunks: {beta: 5, other: 3}}
+cognitive_discounting: {chunks: 3}
+heuristic_switching: {chunks: 3}
+lower_bound: {threads: 2}
