@@ -16,6 +16,8 @@ for task in RUN.tasks:
             f"{task.output('{chunk}')}.tsv"
         wildcard_constraints:
             chunk=r"\d+",
+        # Long jobs go first, so that none is left running alone at the end.
+        priority: task.minutes
         threads: task.threads
         resources:
             mem_mb=task.memory_mb,

@@ -10,4 +10,5 @@ filtering: {particles: 2000, draws: 120}
 spells: {draws: 120, paths: 100, periods: 1000}
 regions: {points: [31, 11]}
 comparison: {bootstrap: 39600, tempered: 10800, runs: 100, ladder: [32, 64, 128, 256], ladder_runs: 40}
-threads: 8
+# Separate jobs use cores better than threads do. Raise this if you have over 20 cores.
+threads: 1

@@ -56,7 +56,9 @@ def _estimation(
 
 
 def _sampler(name: str, estimation: Estimation, settings: Settings, data: str = "sample") -> Task:
-    minutes = 120 if settings.filter == "guided" else 1440
+    # The solver's work grows with the nodes of its five states.
+    growth = max(1, round((estimation.specification.grid.points / 5) ** 5))
+    minutes = max(120 * growth, 0 if settings.filter == "guided" else 1440)
     function = "estimation:posterior"
     return Task(
         name, function, estimation, after=(data,), threads=settings.threads, minutes=minutes

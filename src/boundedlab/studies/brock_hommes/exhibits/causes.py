@@ -64,10 +64,7 @@ OTHER_SEARCH = (
     "Suspected: the paper's search depends on its starts and on units that it does not state; ours "
     "converges, on the standardised series."
 )
-HOLIDAYS = (
-    "Suspected: our Hang Seng file treats holidays differently, so that its 5,000 rows do not "
-    "begin on the paper's date of 13 June 1994."
-)
+HANG_SENG_START = "1994-06-13"
 OTHER_PRICES = "Suspected: the price file differs from the one that the authors used."
 
 
@@ -107,6 +104,16 @@ def search(published_sd: Published, our_sd: float, starts: tuple[float, float]) 
 def like_the_starts(published_sd: Published, starts: tuple[float, float]) -> bool:
     uniform_sd = (starts[1] - starts[0]) / math.sqrt(12)
     return abs(float(published_sd.value) / uniform_sd - 1) < 0.15
+
+
+def hang_seng(deviations: pd.Series) -> str:
+    rows = int((deviations.index >= HANG_SENG_START).sum())
+    if rows == len(deviations):
+        return OTHER_PRICES
+    return (
+        f"Shown: the price files differ. From the paper's first date, {HANG_SENG_START}, ours has "
+        f"{rows:,} rows where the authors' has {len(deviations):,}, so our sample starts earlier."
+    )
 
 
 def p_value(published: Published, statistic: Published) -> str:

@@ -107,12 +107,12 @@ def table_6(run: Run) -> Content:
     for case in cases(run, "switching_"):
         if case.task == "checks":
             continue
-        values = dict.fromkeys(DESCRIPTIONS, math.nan)
+        values, cause = dict.fromkeys(DESCRIPTIONS, math.nan), causes.OTHER_PRICES
         if run.has(case.task):
             x = run[case.task].table(f"sample_{case.name}")["deviation"]
             values = describe(x.to_numpy())
             spans[case.label] = f"{len(x):,} rows, {x.index[0]:%Y-%m-%d} to {x.index[-1]:%Y-%m-%d}"
-        cause = causes.HOLIDAYS if case.index == "hsi" else causes.OTHER_PRICES
+            cause = causes.hang_seng(x) if case.index == "hsi" else cause
         key = case.key("switching_")
         cells = [_cell(run, case, key, name, value, cause) for name, value in values.items()]
         rows.append([case.title, *cells])
