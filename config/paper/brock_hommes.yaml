@@ -1,7 +1,7 @@
 beta: {runs: 1000}
 beliefs: {runs: 1000}
 sizes: {runs: 1000}
-early_stopping: {runs: 1000}
+early_stopping: {runs: 1000, other_runs: 200}
 shapes: {profile: &profile {runs: 100, points: 61}, surface: {runs: 30, points: 25}}
 estimates: {runs: 1000}
 checks: {runs: 1000}

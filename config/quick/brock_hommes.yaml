@@ -1,7 +1,7 @@
 beta: {runs: 20}
 beliefs: {runs: 20}
 sizes: {runs: 40}
-early_stopping: {runs: 20}
+early_stopping: {runs: 20, other_runs: 0}
 shapes: {profile: &profile {runs: 8, points: 31}, surface: &surface {runs: 2, points: 15}}
 estimates: {runs: 20}
 checks: {runs: 20}

@@ -12,7 +12,7 @@ def test_bundled_run_with_an_index_of_the_users(workflow, tmp_path):
     pictures = {"profile": {"runs": 1, "points": 5}, "surface": {"runs": 1, "points": 3}}
     study = {task: {"runs": 1} for task in ("beta", "beliefs", "sizes", "checks", "rolling")} | {
         "estimates": {"runs": 2},
-        "early_stopping": {"runs": 1},
+        "early_stopping": {"runs": 1, "other_runs": 1},
         "shapes": pictures,
         "index_shapes": pictures,
         "indices": {"own": {"series": "own", "label": "Own $ & <b>"}},
@@ -39,3 +39,7 @@ def test_bundled_run_with_an_index_of_the_users(workflow, tmp_path):
     exact = pd.read_csv(next(report.rglob("extra_exact.csv")), index_col=0)
     own = exact.loc["Own $ & <b>, 61"]
     assert own["g_2 Estimate"] == pytest.approx(2 * (1 - 6 / 62), abs=4 * own["g_2 SE"])
+
+    # Table 10 has ten panels, of which three are shown in full; the rest have a task of their own.
+    (others,) = tmp_path.glob("results/brock_hommes/early_stopping_others-*/*/fits.parquet")
+    assert set(pd.read_parquet(others).query("grid == 'table_10'")["panel"]) == set("abcdefg")

@@ -6,6 +6,8 @@ import pandas as pd
 
 from boundedlab.report.text import Rich, tex
 
+MINUS = "\N{MINUS SIGN}"
+
 
 def greek(parameter: str) -> Rich:
     """The symbol for a name such as `tau`, `phi_y` or `sigma_pi`."""
@@ -15,7 +17,7 @@ def greek(parameter: str) -> Rich:
 
 
 def signed(value: float, decimals: int = 1) -> str:
-    return f"{value:.{decimals}f}".replace("-", "\N{MINUS SIGN}")
+    return f"{value:.{decimals}f}".replace("-", MINUS)
 
 
 def capitalised(text: str) -> str:

@@ -19,6 +19,10 @@ def tasks(settings: Settings) -> list[Task]:
         Task("early_stopping", "early_stopping:estimates", _refitted(settings)),
         Task("shapes", "shapes:simulated", settings.shapes),
     ]
+    if (others := _other_panels(settings)).grids and settings.early_stopping.other_runs:
+        planned.append(
+            Task("early_stopping_others", "early_stopping:estimates", others, chunks=chunks.other)
+        )
     for name, index in settings.indices.items():
         whole = IndexEstimates(index=index, estimates=settings.estimates)
         rolling = IndexRolling(index=index, rolling=settings.rolling)
@@ -52,3 +56,12 @@ def _refitted(settings: Settings) -> MonteCarlo:
         kept = {panel: grids[name].panels[panel] for panel in panels}
         chosen[name] = grids[name].model_copy(update={"panels": kept})
     return MonteCarlo(grids=chosen, runs=settings.early_stopping.runs)
+
+
+def _other_panels(settings: Settings) -> MonteCarlo:
+    early, chosen = settings.early_stopping, {}
+    for name, grid in (settings.beta.grids | settings.beliefs.grids).items():
+        shown = early.panels.get(name, [])
+        if kept := {panel: cell for panel, cell in grid.panels.items() if panel not in shown}:
+            chosen[name] = grid.model_copy(update={"panels": kept})
+    return MonteCarlo(grids=chosen, runs=max(early.other_runs, 1))

@@ -6,6 +6,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import (
     Field,
     NonNegativeFloat,
+    NonNegativeInt,
     PositiveFloat,
     PositiveInt,
     SerializerFunctionWrapHandler,
@@ -101,6 +102,8 @@ class EarlyStopping(Section):
     panels: dict[Name, list[str]]
     """By grid, the panels to fit again with SciPy's SLSQP."""
     runs: PositiveInt
+    other_runs: NonNegativeInt
+    """For every other panel of `beta` and `beliefs`; 0 leaves them out."""
 
 
 class Resolution(Section):

@@ -37,7 +37,7 @@ UNMOVED = (
 )
 STOPPED_SHORT = (
     "Suspected: the paper's optimiser stopped short where the likelihood is flat. Its estimates "
-    "scatter more than ours, which converge. We show this effect for some panels of Table 10."
+    "scatter more than ours, which converge. “What an early stop does” shows this for other cells."
 )
 STOPPED_INSIDE = (
     "Suspected: the paper's optimiser stopped near its start, where ours follows a flat likelihood "
