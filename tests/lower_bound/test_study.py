@@ -6,12 +6,14 @@ from hypothesis import strategies as st
 
 from boundedlab.data.reader import read_series
 from boundedlab.errors import ConfigError, DataError
+from boundedlab.estimators.particle_filter import WeightsVanishedError
 from boundedlab.models.lower_bound.dynamics import simulate
 from boundedlab.pipeline.config import load_study
 from boundedlab.pipeline.context import Context
 from boundedlab.studies.lower_bound import estimation, plan
 from boundedlab.studies.lower_bound.implications import mean_spells, news_response
 from boundedlab.studies.lower_bound.sample import build
+from boundedlab.studies.lower_bound.settings import Filter
 
 SETTINGS = load_study("lower_bound").settings
 TRUTH = SETTINGS.published_means["bounded_notional"] | {
@@ -129,3 +131,26 @@ def test_the_workflow_builds_every_exhibit_on_stand_ins(workflow, tmp_path):
     sample = pd.read_parquet(next(results.glob("sample-*/*/sample.parquet")))
     filtered = bands.query("level == 'median'").groupby("quarter")["notional_rate"].median()
     assert np.abs(filtered.clip(lower=0) - sample["rate"]).mean() < 0.03
+
+
+def test_particles_that_explode_give_no_high_likelihood():
+    # At this point a long stay at the bound sends the guided filter's particles off the grid.
+    point = {
+        "m": 0.847, "m_f": 0.940, "h": 0.732, "a_bar": 0.271, "omega": 2.894, "kappa": 0.0544,
+        "pi_bar": 0.489, "rho_r": 0.679, "psi_pi": 1.675, "psi_y": 0.171, "psi_dy": 0.338,
+        "rho_a": 0.607, "rho_b": 0.714, "sigma_a": 0.431, "sigma_b": 2.589, "sigma_r": 0.140,
+    }  # fmt: skip
+    generator, spec = np.random.default_rng(0), SETTINGS.specification
+    data = generator.normal([0.4, 0.5, 1.0], [0.6, 0.25, 0.2], (150, 3))
+    data[30:, 2] = 0
+    solution = estimation.solve_model(spec, "bounded_nominal", point)
+    # No density of the data can exceed that of measurement errors of zero.
+    highest = -len(data) * np.log(np.sqrt(2 * np.pi) * estimation.error_sd(spec, data)).sum()
+    lost, choice = 0, Filter(method="guided", particles=64)
+    for _ in range(100):
+        try:
+            found = estimation.run_filter(spec, solution, data, choice, generator)
+            assert found.log_likelihood < highest
+        except WeightsVanishedError:
+            lost += 1
+    assert lost > 0

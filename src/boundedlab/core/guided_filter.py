@@ -28,6 +28,9 @@ FREE, BOUND = 0, 1
 _FAR_FROM_FLOOR = 7.0
 # Secants over this many SDs of a shock describe a kinked function better than its tangent.
 _SHOCK_STEP = 0.5
+# A weight is a ratio of two densities. If their logs are larger than this, as when the particles
+# have lost the data and exploded, rounding decides it, and it can come out absurdly high.
+_LARGEST_LOG = 1e12
 
 
 class Guide(NamedTuple):
@@ -231,6 +234,8 @@ def _residuals(guide: Guide, data: Floats, states: Floats, shocks: Floats, gaps:
 def _divide_by_guide(
     fit: Floats, gaps: Floats, error_sd: Floats, near_floor: bool, tilt: float, constant: float
 ) -> None:
+    for j in range(len(fit)):
+        fit[j] = fit[j] if fit[j] > -_LARGEST_LOG else -math.inf
     for series in range(len(gaps)):
         gap, scale = gaps[series], 0.5 / error_sd[series] ** 2
         if near_floor and series == len(gaps) - 1:
@@ -241,7 +246,7 @@ def _divide_by_guide(
             for j in range(len(fit)):
                 fit[j] += scale * gap[j] * gap[j]
     for j in range(len(fit)):
-        fit[j] = fit[j] if fit[j] > IMPOSSIBLE else IMPOSSIBLE
+        fit[j] = fit[j] if abs(fit[j]) < _LARGEST_LOG else IMPOSSIBLE
 
 
 @kernel
