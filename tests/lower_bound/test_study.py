@@ -94,10 +94,14 @@ def test_settings_that_do_not_fit_together_are_named(overlay, message):
         load_study("lower_bound", overlay=overlay)
 
 
-def test_the_sample_is_the_papers(data_folder):
+@pytest.fixture
+def sample(data_folder):
     names = ["A939RX0Q048SBEA", "GDPDEF", "FEDFUNDS"]
     series = {name: read_series(data_folder / "fred" / f"{name}.csv", name) for name in names}
-    sample = build(SETTINGS.sample, Context(0, series=series))["sample"]
+    return build(SETTINGS.sample, Context(0, series=series))["sample"]
+
+
+def test_the_sample_is_the_papers(sample):
     assert (len(sample), (sample["rate"] == 0).sum()) == (148, 28)
     assert sample.mean().tolist() == pytest.approx([0.476, 0.546, 0.972], abs=5e-4)
 
@@ -133,7 +137,7 @@ def test_the_workflow_builds_every_exhibit_on_stand_ins(workflow, tmp_path):
     assert np.abs(filtered.clip(lower=0) - sample["rate"]).mean() < 0.03
 
 
-def test_particles_that_explode_give_no_high_likelihood():
+def test_particles_that_explode_give_no_high_likelihood(sample):
     # At this point a long stay at the bound sends the guided filter's particles off the grid.
     point = {
         "m": 0.847, "m_f": 0.940, "h": 0.732, "a_bar": 0.271, "omega": 2.894, "kappa": 0.0544,
@@ -141,12 +145,11 @@ def test_particles_that_explode_give_no_high_likelihood():
         "rho_a": 0.607, "rho_b": 0.714, "sigma_a": 0.431, "sigma_b": 2.589, "sigma_r": 0.140,
     }  # fmt: skip
     generator, spec = np.random.default_rng(0), SETTINGS.specification
-    data = generator.normal([0.4, 0.5, 1.0], [0.6, 0.25, 0.2], (150, 3))
-    data[30:, 2] = 0
+    data = sample.to_numpy()
     solution = estimation.solve_model(spec, "bounded_nominal", point)
     # No density of the data can exceed that of measurement errors of zero.
     highest = -len(data) * np.log(np.sqrt(2 * np.pi) * estimation.error_sd(spec, data)).sum()
-    lost, choice = 0, Filter(method="guided", particles=64)
+    lost, choice = 0, Filter(method="guided", particles=128)
     for _ in range(100):
         try:
             found = estimation.run_filter(spec, solution, data, choice, generator)
