@@ -141,10 +141,9 @@ def extra_indices(run: Run) -> Content:
         parts += [*(_data_figure(run, index, name) for name in WINDOWS)]
         parts.append(_rolling_figure(run, index))
     window = run.settings.rolling.specifications[WINDOWS[0]].window
-    caption = (
-        f"Median rolling estimates with the {window}-day mean, each on its own scale. For any "
-        "index that the config adds, figures like 12, 13 and 27 follow. "
-    )
+    caption = f"Median rolling estimates with the {window}-day mean, each on its own scale. "
+    if len(parts) > 1:
+        caption += "For each index that this run adds, figures like 12, 13 and 27 follow. "
     details = _windows(run, found, WINDOWS[:1]) + _marks(run) + needs(run, "rolling")
     return Content(parts, caption + details)
 

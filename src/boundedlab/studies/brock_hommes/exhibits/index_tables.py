@@ -159,8 +159,10 @@ def extra_trailing(run: Run) -> Content:
     built = [_estimates(run, group, "", ("median", "sd")) for group in by_parameters.values()]
     caption = (
         "The centred mean uses future prices, which no trader knows. These are the estimates of "
-        "Table 7 with the mean of past prices, and any specification that the config adds. "
+        "Table 7 with the mean of past prices. "
     )
+    if any(case.spec.centred for group in by_parameters.values() for case in group):
+        caption += "The other rows are specifications that this run adds. "
     counts = tally(table for _, fits in built for table in fits)
     return Content(
         [table for table, _ in built], caption + UNITS + counts + needs(run, "estimates")
@@ -201,9 +203,9 @@ def extra_exact(run: Run) -> Content:
             [*cells, row["objective"] / row["periods"], *test, random_walk_trend(case.spec)]
         )
     columns: list[Text] = ["Index, window", *["Estimate", "SE"] * len(names), "Log likelihood"]
-    columns += ["LR", tex("LR $p$"), tex("Robust $p$"), "walk"]
+    columns += ["LR", tex("LR $p$"), tex("Robust $p$"), tex("$g_2$, random walk")]
     groups: list[Text] = ["", *(symbol(name) for name in names for _ in range(2)), ""]
-    groups += [*[tex(r"Test of $\beta = 0$")] * 3, tex("$g_2$, random")]
+    groups += [*[tex(r"Test of $\beta = 0$")] * 3, ""]
     failed = sum(not row["converged"] for _, row in found)
     caption = (
         tex(

@@ -178,8 +178,9 @@ def extra_outcomes(run: Run) -> Content:
         "The paper puts its NaN outcomes down to series that diverge. Underflow counts the other "
         "runs on which the printed formulas break in double precision, at the true values or at "
         "the random start: a kernel sum is zero, or the logit overflows. A stalled search reached "
-        "its limit of evaluations. Any grid that the config adds follows in full."
+        "its limit of evaluations."
     )
+    caption += " The grids that this run adds follow in full." if parts else ""
     return Content([Table(columns, rows, groups), *parts], caption)
 
 

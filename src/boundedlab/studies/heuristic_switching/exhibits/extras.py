@@ -40,7 +40,7 @@ def bias_figure(run: Run) -> Content:
     figure, ((left, right),) = panels(1, 2, row_height=2.6)
     for name, label in {"exact": "Exact", "full": "Full matrix", PAPER: "Diagonal"}.items():
         figures.density(left, draws[name]["tau"], label=label)
-    left.axvline(truth, color=figures.GREY, linestyle="-", linewidth=0.7)
+    left.axvline(truth, ymax=0.85, color=figures.GREY, linestyle="-", linewidth=0.7)
     left.set(
         xlabel=r"Estimate of $\tau$",
         title="Sampling densities",

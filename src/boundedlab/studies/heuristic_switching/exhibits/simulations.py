@@ -79,9 +79,10 @@ def figure_2(run: Run) -> Content:
         axes.tick_params(axis="y", labelsize=6, pad=1)
 
     runs = run.settings.profile_runs
+    fewer = "" if runs.long == runs.usual else f", or {runs.long} for the longest"
     caption = (
         "The simulated log likelihood per period along each parameter, with the others at their "
-        f"true values. Samples: {runs.usual}, or {runs.long} for the longest; at most "
+        f"true values. Samples: {runs.usual}{fewer}; at most "
         f"{CURVES_SHOWN} are drawn singly. A gap is a point where the rational model has no unique "
         "stable solution."
     )

@@ -117,6 +117,8 @@ def steps(run: Run) -> Content:
         values = [
             Number(medians[p], ".2f") if p in specs[name].bounds else None for p in parameters
         ]
+        if stalled := int((~draws[name]["converged"]).sum()):
+            label += f" ({stalled} of {len(draws[name])} unconverged)"
         return [label, *values, Number(medians.get("floored", math.nan), ".0f")]
 
     labels = {name: specs[name].label for name in STEPS} | {STEPS[-1]: "Simulated, floor (Table 2)"}
