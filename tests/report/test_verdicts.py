@@ -1,3 +1,4 @@
+import csv
 import math
 
 import numpy as np
@@ -68,3 +69,18 @@ def test_every_shipped_file_of_published_numbers_is_valid():
     files = list((workflow_root() / "data" / "published").glob("*/*.csv"))
     assert files
     assert all(read_published(file) for file in files)
+
+
+def test_the_committed_scoreboard_judges_every_published_number_and_names_each_cause():
+    root = workflow_root()
+    published = {
+        (file.parent.name, file.stem, *cell): f"{number.value:f}"
+        for file in (root / "data" / "published").glob("*/*.csv")
+        for cell, number in read_published(file).items()
+    }
+    with (root / "docs" / "paper-scale" / "scoreboard.csv").open(encoding="utf-8") as file:
+        scores = list(csv.DictReader(file))
+    keys = ("study", "exhibit", "row", "column")
+    assert {tuple(map(one.get, keys)): one["published"] for one in scores} == published
+    causes = {one["note"].partition(":")[0] for one in scores if one["verdict"] == "differs"}
+    assert causes == {"Shown", "Suspected"}

@@ -75,7 +75,9 @@ def to_csv_field(text: Text) -> str:
 @cache
 def mathml(source: str, display: str = "inline") -> markupsafe.Markup:
     """MathML, which browsers typeset with no script and no network."""
-    return markupsafe.Markup(latex2mathml.converter.convert(source, display=display))
+    markup = latex2mathml.converter.convert(source, display=display)
+    # Unless it is marked as an accent, a bar is set in script size and looks like a dot.
+    return markupsafe.Markup(markup.replace("<mover>", '<mover accent="true">'))
 
 
 def _spans(text: Text) -> tuple[str | Maths, ...]:

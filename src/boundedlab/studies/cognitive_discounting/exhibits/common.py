@@ -101,7 +101,8 @@ def undefined_data(run: Run, method: str) -> str:
     near = near_published(run, method)
     return (
         f"Suspected: the paper does not define its data. Of our {len(near)} definitions, "
-        f"{near.sum() or 'none'} give an interior estimate of the discount within the paper's interval."
+        f"{near.sum() or 'none'} give an interior estimate of the discount within the paper's "
+        "interval."
     )
 
 
