@@ -35,12 +35,16 @@ class Sheet:
     """Whether it is one series whose name is not given, as in a reply of FRED."""
 
 
+def check_cell_count(cells: int) -> None:
+    if cells > MAX_CELLS:
+        raise DataError(f"it has more than {MAX_CELLS:,} cells, which is the limit.")
+
+
 def filled_rows(rows: Iterable[Row]) -> list[Row]:
     kept, cells = [], 0
     for row in rows:
         cells += len(row.cells) or 1
-        if cells > MAX_CELLS:
-            raise DataError(f"it has more than {MAX_CELLS:,} cells, which is the limit.")
+        check_cell_count(cells)
         if any(cell != "" for cell in row.cells):
             kept.append(row)
     return kept

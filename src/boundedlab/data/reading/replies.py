@@ -7,7 +7,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 from xml.etree import ElementTree
 
-from boundedlab.data.reading.cells import MAX_CELLS, Cell, Row, Sheet, filled_rows, quoted
+from boundedlab.data.reading.cells import Cell, Row, Sheet, check_cell_count, filled_rows, quoted
 from boundedlab.errors import DataError
 
 _NOT_DATA = ", not data: "
@@ -75,8 +75,7 @@ def _from_records(records: Sequence[Mapping[str, Any]], about: Mapping[str, Any]
     if not records:
         raise DataError("it holds no observations.")
     keys = list(dict.fromkeys(key for record in records for key in record))
-    if len(keys) * len(records) > MAX_CELLS:
-        raise DataError(f"it has more than {MAX_CELLS:,} cells, which is the limit.")
+    check_cell_count(len(keys) * len(records))
     rows = [Row(0, list(keys))]
     rows += [
         Row(number, [_cell(record.get(key)) for key in keys])

@@ -7,7 +7,7 @@ import warnings
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
 
-from boundedlab.data.reading.cells import MAX_CELLS, Cell, Row, Sheet, as_text, filled_rows
+from boundedlab.data.reading.cells import Cell, Row, Sheet, as_text, check_cell_count, filled_rows
 from boundedlab.data.reading.text import split_text
 from boundedlab.errors import DataError
 
@@ -31,8 +31,7 @@ def read_xlsx(content: bytes) -> list[Sheet]:
             )
             sheets.append(_sheet(sheet.title, rows))
             size += sum(len(row.cells) for row in sheets[-1].rows)
-            if size > MAX_CELLS:
-                raise DataError(f"it has more than {MAX_CELLS:,} cells, which is the limit.")
+            check_cell_count(size)
     return sheets
 
 
