@@ -1,6 +1,6 @@
 """Quarterly series: conversion from finer data, and checks that a span is covered."""
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Mapping
 
 import numpy as np
 import pandas as pd
@@ -68,6 +68,14 @@ def clip_span(span: QuarterSpan, *series: pd.Series, lags: int = 0, leads: int =
             f"Data from {span.start} to {span.end} are needed; found {first} to {last}."
         )
     return QuarterSpan(start=str(start), end=str(end))
+
+
+def by_quarter(
+    series: Mapping[str, pd.Series], span: QuarterSpan, stand_in: bool
+) -> tuple[dict[str, pd.Series], QuarterSpan]:
+    """Each series by quarter; and `span`, less what a stand-in lacks of it."""
+    quarterly = {name: to_quarterly(one) for name, one in series.items()}
+    return quarterly, clip_span(span, *quarterly.values(), lags=1) if stand_in else span
 
 
 def _quarter(label: Hashable) -> pd.Period:

@@ -2,16 +2,14 @@
 
 import sys
 import time
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TypeVar
 
 import pandas as pd
 
-from boundedlab.data.quarterly import clip_span, to_quarterly
 from boundedlab.results import Results
-from boundedlab.settings import QuarterSpan
 
 Item = TypeVar("Item")
 SECONDS_BETWEEN_MESSAGES = 15
@@ -31,13 +29,6 @@ class Context:
     chunks: int = 1
     checkpoints: Path | None = None
     """A folder that survives a kill, and is removed once the results are stored."""
-
-    def quarterly(
-        self, span: QuarterSpan, names: Iterable[str] = ()
-    ) -> tuple[dict[str, pd.Series], QuarterSpan]:
-        """The named series, or all, by quarter; and `span`, less what a stand-in lacks of it."""
-        series = {name: to_quarterly(self.series[name]) for name in names or self.series}
-        return series, clip_span(span, *series.values(), lags=1) if self.stand_in else span
 
     def share(self, items: Sequence[Item]) -> Sequence[Item]:
         """This chunk's consecutive part of `items`, which may be empty."""

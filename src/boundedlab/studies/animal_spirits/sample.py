@@ -4,7 +4,7 @@ import pandas as pd
 from statsmodels.tsa.seasonal import STL
 
 from boundedlab.data.filters import hp_cycle, log_percent
-from boundedlab.data.quarterly import check_length, cover
+from boundedlab.data.quarterly import by_quarter, check_length, cover
 from boundedlab.errors import DataError
 from boundedlab.pipeline.context import Context
 from boundedlab.results import Outputs
@@ -17,7 +17,8 @@ def build(settings: Sample, context: Context) -> Outputs:
 
 
 def from_context(settings: Sample, context: Context) -> pd.DataFrame:
-    series, span = context.quarterly(settings.span, settings.series)
+    chosen = {name: context.series[name] for name in settings.series}
+    series, span = by_quarter(chosen, settings.span, context.stand_in)
     output, prices, rate = (series[name] for name in settings.series)
     adjust = settings.seasonal_adjustment == "stl"
     return observables(output, prices, rate, span, settings.smoothing, adjust, settings.filter_from)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import pandas as pd
 
 from boundedlab.data.filters import detrend, hp_cycle, log_percent
-from boundedlab.data.quarterly import check_length, cover, log_growth
+from boundedlab.data.quarterly import by_quarter, check_length, cover, log_growth
 from boundedlab.pipeline.context import Context
 from boundedlab.results import Outputs
 from boundedlab.studies.cognitive_discounting.settings import Definition, Sample
@@ -45,7 +45,7 @@ FALLBACKS = {
 
 def build(settings: Sample, context: Context) -> Outputs:
     """One column per ingredient that the data at hand give, in per cent; rates are annual."""
-    series, span = context.quarterly(settings.span)
+    series, span = by_quarter(context.series, settings.span, context.stand_in)
     check_length(span, FEWEST_QUARTERS)
     # An old vintage ends early, and must not keep the study from a later span.
     for name in [name for name in series if name.endswith("_2019")]:

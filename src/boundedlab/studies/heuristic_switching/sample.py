@@ -3,7 +3,7 @@
 import pandas as pd
 
 from boundedlab.data.filters import log_percent, one_sided_hp_cycle
-from boundedlab.data.quarterly import check_length, cover, log_growth
+from boundedlab.data.quarterly import by_quarter, check_length, cover, log_growth
 from boundedlab.pipeline.context import Context
 from boundedlab.results import Outputs
 from boundedlab.settings import QuarterSpan
@@ -13,7 +13,7 @@ FEWEST_QUARTERS = 30
 
 
 def build(settings: Sample, context: Context) -> Outputs:
-    series, span = context.quarterly(settings.span)
+    series, span = by_quarter(context.series, settings.span, context.stand_in)
     output, prices, rate = (series[n] for n in (settings.output, settings.prices, settings.rate))
     return {"sample": observables(output, prices, rate, span, settings.smoothing)}
 

@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from boundedlab.data.quarterly import check_length, cover, log_growth
+from boundedlab.data.quarterly import by_quarter, check_length, cover, log_growth
 from boundedlab.pipeline.context import Context
 from boundedlab.results import Outputs
 from boundedlab.settings import QuarterSpan
@@ -12,7 +12,7 @@ FEWEST_QUARTERS = 30
 
 
 def build(settings: Sample, context: Context) -> Outputs:
-    series, span = context.quarterly(settings.span)
+    series, span = by_quarter(context.series, settings.span, context.stand_in)
     output = series[settings.output]
     if settings.population:
         output = per_head(output, series[settings.population], span)
