@@ -180,3 +180,17 @@ def test_a_series_with_a_hole_ends_in_one_message(tmp_path, workflow):
     assert "error: CPIAUCSL is needed from 1954Q2 to 2019Q2" in output
     assert "lacks 1980Q2" in output
     assert "Traceback" not in output
+
+
+def test_a_lone_sensitive_number_is_named_and_fails_only_a_strict_check(
+    home, reference, tmp_path, capsys
+):
+    copy_without(home, tmp_path)
+    file = tmp_path / "reports" / "small" / STUDY / "table_4.csv"
+    table = pd.read_csv(file)
+    table.loc[0, table.select_dtypes("float").columns[0]] += 5
+    table.to_csv(file, index=False)
+    command = ["check", str(file.parents[1]), "--reference", str(reference)]
+    assert main(command) == 0
+    assert f"sensitive to rounding: {STUDY} table_4, line 2" in capsys.readouterr().out
+    assert main([*command, "--strict"]) == 1

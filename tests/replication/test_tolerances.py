@@ -3,8 +3,8 @@ import math
 import pytest
 
 from boundedlab.errors import BoundedLabError
-from boundedlab.replication.check import expectations, read_reference, reference_text
 from boundedlab.replication.numbers import Item, open_run
+from boundedlab.replication.reference import expectations, read_reference, reference_text
 
 NUMBERS = {(row, column): 10.0 for row in "ab" for column in "xy"}
 
@@ -27,6 +27,12 @@ def test_a_number_that_another_processor_lacks_is_no_reference():
     assert "ax" not in tolerances(ax=math.nan)
 
 
+def test_a_sensitive_item_is_loose_even_if_no_repeat_moved_it():
+    item = Item("s", "t", "k", NUMBERS, sensitive=True)
+    assert expectations(item, [item])["a", "x"].tolerance == pytest.approx(0.1, abs=1e-4)
+    assert expectations(item)["a", "x"].tolerance == pytest.approx(1.0, abs=1e-4)
+
+
 def test_references_survive_a_round_trip(tmp_path):
     numbers = {("a, b", 'τ "x"'): 1.5, ("c", "y"): math.inf}
     reference = {("t", "k"): expectations(Item("s", "t", "k", numbers))}
@@ -38,3 +44,17 @@ def test_references_survive_a_round_trip(tmp_path):
 def test_an_unknown_run_is_named(tmp_path):
     with pytest.raises(BoundedLabError, match="There is no run"):
         open_run(str(tmp_path / "reports" / "quick"))
+
+
+def test_a_damaged_run_is_named(tmp_path):
+    (folder := tmp_path / "results" / "runs" / "quick").mkdir(parents=True)
+    (folder / "run.json").write_text("{")
+    with pytest.raises(BoundedLabError, match=r"run\.json is damaged"):
+        open_run(str(tmp_path / "reports" / "quick"))
+
+
+@pytest.mark.parametrize("text", ["", "a;b\n", reference_text({}) + "t,k,a,x,1.5\n"])
+def test_a_damaged_reference_is_named(tmp_path, text):
+    (tmp_path / "s.csv").write_text(text)
+    with pytest.raises(BoundedLabError, match=r"s\.csv is damaged"):
+        read_reference(tmp_path / "s.csv")

@@ -19,15 +19,21 @@ def add_to(commands: Any) -> None:
         metavar="REPEAT",
         help="make this run the reference; repeats of it on other processors set the tolerances",
     )
+    parser.add_argument(
+        "--strict",
+        action="store_true",
+        help="fail on any number beyond its tolerance, even one that is sensitive to rounding",
+    )
     parser.set_defaults(handler=_check)
 
 
 def _check(options: argparse.Namespace) -> int:
-    from boundedlab.replication.check import REFERENCE, check, record
+    from boundedlab.replication.check import check
+    from boundedlab.replication.reference import REFERENCE, record
 
     folder = options.reference or REFERENCE
     if options.record is not None:
         record(options.run, options.record, folder)
-    outcome = check(options.run, folder)
+    outcome = check(options.run, folder, options.strict)
     print(outcome)
     return outcome.exit_code

@@ -38,6 +38,7 @@ class PlannedTask(BaseModel):
     threads: int
     memory_mb: int
     minutes: int
+    sensitive: bool = False
 
     @model_validator(mode="after")
     def _without_failed_downloads(self, info: ValidationInfo) -> Self:
@@ -166,6 +167,7 @@ def _plan_task(
         threads=task.threads,
         memory_mb=task.memory_mb,
         minutes=task.minutes,
+        sensitive=task.sensitive or any(one.sensitive for one in earlier),
     )
 
 

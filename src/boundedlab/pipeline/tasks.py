@@ -27,3 +27,5 @@ class Task:
     memory_mb: int = field(default=1000, kw_only=True)
     minutes: int = field(default=30, kw_only=True)
     """A generous limit for one chunk at paper scale, for cluster schedulers."""
+    sensitive: bool = field(default=False, kw_only=True)
+    """Whether another processor's rounding can change its results visibly, and so later tasks'."""

@@ -5,9 +5,11 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
+from typing import TypeVar
 
 import numpy as np
 import pandas as pd
+from pydantic import BaseModel, ValidationError
 
 from boundedlab.errors import BoundedLabError, suggestion
 from boundedlab.fingerprint import digest
@@ -16,6 +18,7 @@ from boundedlab.pipeline.run import Run
 from boundedlab.report.chapter import FILE_NAME, Chapter
 from boundedlab.results import Results
 
+Record = TypeVar("Record", bound=BaseModel)
 Numbers = dict[tuple[str, str], float]
 """By row and column."""
 
@@ -33,6 +36,8 @@ class Item:
     settings: str
     """A hash of settings, seed and data. Unlike a result's key, it leaves out the code."""
     numbers: Numbers
+    sensitive: bool = False
+    """Whether it comes from a task that blows rounding up."""
 
 
 def open_run(name: str) -> tuple[Run, Path]:
@@ -44,14 +49,21 @@ def open_run(name: str) -> tuple[Run, Path]:
         known = [path.parent.name for path in (home / RESULTS / "runs").glob("*/run.json")]
         hint = suggestion(given.name, known) if known else "Nothing has been run in this folder."
         raise BoundedLabError(f"There is no run '{name}'. {hint}")
-    return Run.model_validate_json(spec.read_bytes()), home
+    return _read_record(Run, spec), home
 
 
 def read_chapter(run: Run, study: str, home: Path = Path()) -> Chapter:
     file = home / run.exhibits(study) / FILE_NAME
     if not all((home / path).exists() for path in (file.relative_to(home), *run.results(study))):
         raise BoundedLabError(f"The run '{run.name}' has not finished {study}. Run it again.")
-    return Chapter.model_validate_json(file.read_bytes())
+    return _read_record(Chapter, file)
+
+
+def _read_record(kind: type[Record], file: Path) -> Record:
+    try:
+        return kind.model_validate_json(file.read_bytes())
+    except ValidationError:
+        raise BoundedLabError(f"{file} is damaged. Delete its folder and run again.") from None
 
 
 def items(run: Run, home: Path = Path()) -> Iterator[Item]:
@@ -62,13 +74,15 @@ def items(run: Run, home: Path = Path()) -> Iterator[Item]:
             data = [(name, chapter.inputs[name]["sha256"]) for name in task.series]
             earlier = [identities[name] for name in task.inputs]
             identities[task.name] = digest([task.settings, task.seed, data, earlier])
-            yield Item(study, f"task {task.name}", identities[task.name], _summarise(task, home))
+            numbers = _summarise(task, home)
+            yield Item(study, f"task {task.name}", identities[task.name], numbers, task.sensitive)
         for exhibit in chapter.exhibits:
             settings = digest([identities[name] for name in sorted(exhibit.tasks)])
+            sensitive = any(plan.tasks[name].sensitive for name in exhibit.tasks)
             for part in exhibit.parts:
                 if part.kind == "table":
                     numbers = _read_table(home / run.exhibits(study) / part.file)
-                    yield Item(study, part.stem, settings, numbers)
+                    yield Item(study, part.stem, settings, numbers, sensitive)
 
 
 def _summarise(task: PlannedTask, home: Path) -> Numbers:
@@ -89,9 +103,14 @@ def _summarise(task: PlannedTask, home: Path) -> Numbers:
 
 
 def _read_table(path: Path) -> Numbers:
-    with path.open(encoding="utf-8", newline="") as file:
-        header, *rows = csv.reader(file)
-    cells = pd.DataFrame(rows, columns=range(len(header)))
+    try:
+        with path.open(encoding="utf-8", newline="") as file:
+            header, *rows = csv.reader(file)
+        cells = pd.DataFrame(rows, columns=range(len(header)))
+    except (OSError, ValueError, csv.Error):
+        raise BoundedLabError(
+            f"{path} is missing or damaged. Delete its folder and run again."
+        ) from None
     values = cells.apply(pd.to_numeric, errors="coerce")
     numbers: Numbers = {}
     for column, title in enumerate(header):

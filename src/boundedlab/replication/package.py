@@ -18,8 +18,8 @@ from boundedlab.fingerprint import PACKAGE, checksum
 from boundedlab.pipeline.plan import PlannedTask
 from boundedlab.pipeline.run import Run
 from boundedlab.pipeline.timings import timings
-from boundedlab.replication.check import REFERENCE, expectations, read_reference, reference_text
 from boundedlab.replication.numbers import items, read_chapter
+from boundedlab.replication.reference import REFERENCE, expectations, read_reference, reference_text
 from boundedlab.report.documents import software
 from boundedlab.report.render import render
 

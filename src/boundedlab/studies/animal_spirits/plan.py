@@ -1,6 +1,7 @@
 """The study's tasks."""
 
 from collections.abc import Iterable, Mapping
+from functools import partial
 
 from boundedlab.pipeline.tasks import Task
 from boundedlab.studies.animal_spirits.settings import (
@@ -48,16 +49,18 @@ def tasks(settings: Settings) -> list[Task]:
     )
     sample, fitted = ("sample",), ("sample", "estimates")
     us_series, other_series = _series(us.samples.values()), _series(choices.samples.values())
+    # The switching model is chaotic in places, so its objective is jagged.
+    search = partial(Task, sensitive=True)
     return [
         Task("sample", "sample:build", settings.sample, series=settings.sample.series),
-        Task("estimates", "empirical:estimates", estimates, after=sample, chunks=chunks),
+        search("estimates", "empirical:estimates", estimates, after=sample, chunks=chunks),
         Task("fitted", "empirical:fitted", experiment(pair, 1), after=fitted),
-        Task("memory", "empirical:estimates", memory, after=sample),
-        Task("readings", "empirical:readings", readings, after=sample),
-        Task("us", "robustness:estimates", us, series=us_series),
-        Task("data_choices", "robustness:estimates", choices, optional_series=other_series),
+        search("memory", "empirical:estimates", memory, after=sample),
+        search("readings", "empirical:readings", readings, after=sample),
+        search("us", "robustness:estimates", us, series=us_series),
+        search("data_choices", "robustness:estimates", choices, optional_series=other_series),
         Task("bootstrap", "monte_carlo:bootstrap", bootstrap, after=fitted, chunks=chunks),
-        Task("recovery", "monte_carlo:recovery", recovery, chunks=chunks),
+        search("recovery", "monte_carlo:recovery", recovery, chunks=chunks),
     ]
 
 

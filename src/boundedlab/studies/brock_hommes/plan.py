@@ -1,5 +1,7 @@
 """The study's tasks. Each index has its own, so that one missing file holds up no other."""
 
+from functools import partial
+
 from boundedlab.pipeline.tasks import Task
 from boundedlab.studies.brock_hommes.settings import (
     IndexEstimates,
@@ -12,16 +14,20 @@ from boundedlab.studies.brock_hommes.settings import (
 
 def tasks(settings: Settings) -> list[Task]:
     chunks, main = settings.chunks, settings.indices[settings.main_index]
+    # A few runs have a chaotic series or a flat likelihood.
+    simulation = partial(Task, sensitive=True)
     planned = [
-        Task("beta", "monte_carlo:estimates", settings.beta, chunks=chunks.beta),
-        Task("beliefs", "monte_carlo:estimates", settings.beliefs, chunks=chunks.other),
-        Task("sizes", "monte_carlo:estimates", settings.sizes),
-        Task("early_stopping", "early_stopping:estimates", _refitted(settings)),
+        simulation("beta", "monte_carlo:estimates", settings.beta, chunks=chunks.beta),
+        simulation("beliefs", "monte_carlo:estimates", settings.beliefs, chunks=chunks.other),
+        simulation("sizes", "monte_carlo:estimates", settings.sizes),
+        simulation("early_stopping", "early_stopping:estimates", _refitted(settings)),
         Task("shapes", "shapes:simulated", settings.shapes),
     ]
     if (others := _other_panels(settings)).grids and settings.early_stopping.other_runs:
         planned.append(
-            Task("early_stopping_others", "early_stopping:estimates", others, chunks=chunks.other)
+            simulation(
+                "early_stopping_others", "early_stopping:estimates", others, chunks=chunks.other
+            )
         )
     for name, index in settings.indices.items():
         whole = IndexEstimates(index=index, estimates=settings.estimates)

@@ -55,7 +55,8 @@ def tasks(settings: Settings) -> list[Task]:
             series=("GDPC1", "GDPDEF", "FEDFUNDS"),
             optional_series=("PRS85006173", *further),
         ),
-        Task("system", "system:estimates", system, after=("sample",)),
+        # Searches end on ridges of the likelihood.
+        Task("system", "system:estimates", system, after=("sample",), sensitive=True),
         Task("curves", "curves:sets", curves, after=("sample",)),
         Task("chart", "chart:estimates", chart, after=("sample", "system"), chunks=chunks),
     ]

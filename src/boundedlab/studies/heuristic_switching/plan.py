@@ -1,5 +1,7 @@
 """The study's tasks."""
 
+from functools import partial
+
 from boundedlab.pipeline.tasks import Task
 from boundedlab.studies.heuristic_switching.settings import Profiles, Settings
 
@@ -14,15 +16,16 @@ def tasks(settings: Settings) -> list[Task]:
         runs=settings.profile_runs,
         points=settings.profile_points,
     )
+    # Moments, and the likelihood of the US data, have many local optima.
+    on_data = partial(Task, after=("sample",), chunks=chunks, sensitive=True)
+    simulation = partial(Task, function="monte_carlo:estimates", chunks=chunks)
     return [
         *(
-            Task(name, "monte_carlo:estimates", getattr(settings, name), chunks=chunks)
+            simulation(name, settings=getattr(settings, name), sensitive=name == "moments")
             for name in SIMULATIONS
         ),
         Task("profiles", "monte_carlo:profiles", profiles, chunks=chunks),
         Task("sample", "sample:build", sample, series=(sample.output, sample.prices, sample.rate)),
-        Task("us", "empirical:estimates", settings.us, after=("sample",), chunks=chunks),
-        Task(
-            "us_checks", "empirical:estimates", settings.us_checks, after=("sample",), chunks=chunks
-        ),
+        on_data("us", "empirical:estimates", settings.us),
+        on_data("us_checks", "empirical:estimates", settings.us_checks),
     ]

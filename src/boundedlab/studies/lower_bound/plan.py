@@ -61,7 +61,13 @@ def _sampler(name: str, estimation: Estimation, settings: Settings, data: str = 
     minutes = max(120 * growth, 0 if settings.filter == "guided" else 1440)
     function = "estimation:posterior"
     return Task(
-        name, function, estimation, after=(data,), threads=settings.threads, minutes=minutes
+        name,
+        function,
+        estimation,
+        after=(data,),
+        threads=settings.threads,
+        minutes=minutes,
+        sensitive=True,
     )
 
 
