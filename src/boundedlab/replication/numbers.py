@@ -63,7 +63,12 @@ def _read_record(kind: type[Record], file: Path) -> Record:
     try:
         return kind.model_validate_json(file.read_bytes())
     except ValidationError:
-        raise BoundedLabError(f"{file} is damaged. Delete its folder and run again.") from None
+        raise _damaged(file) from None
+
+
+def _damaged(file: Path) -> BoundedLabError:
+    state = "damaged" if file.exists() else "missing"
+    return BoundedLabError(f"{file} is {state}. Delete its folder and run again.")
 
 
 def items(run: Run, home: Path = Path()) -> Iterator[Item]:
@@ -108,9 +113,7 @@ def _read_table(path: Path) -> Numbers:
             header, *rows = csv.reader(file)
         cells = pd.DataFrame(rows, columns=range(len(header)))
     except (OSError, ValueError, csv.Error):
-        raise BoundedLabError(
-            f"{path} is missing or damaged. Delete its folder and run again."
-        ) from None
+        raise _damaged(path) from None
     values = cells.apply(pd.to_numeric, errors="coerce")
     numbers: Numbers = {}
     for column, title in enumerate(header):

@@ -1,11 +1,11 @@
 """The study's tasks."""
 
-from functools import partial
-
 from boundedlab.pipeline.tasks import Task
 from boundedlab.studies.heuristic_switching.settings import Profiles, Settings
 
 SIMULATIONS = ("baseline", "parametrisations", "heuristics", "memory", "moments", "bias")
+# Their objectives have many local optima.
+SENSITIVE = ("moments", "us", "us_checks")
 
 
 def tasks(settings: Settings) -> list[Task]:
@@ -16,16 +16,14 @@ def tasks(settings: Settings) -> list[Task]:
         runs=settings.profile_runs,
         points=settings.profile_points,
     )
-    # Moments, and the likelihood of the US data, have many local optima.
-    on_data = partial(Task, after=("sample",), chunks=chunks, sensitive=True)
-    simulation = partial(Task, function="monte_carlo:estimates", chunks=chunks)
+
+    def estimates(name: str, module: str, *after: str) -> Task:
+        function, section = f"{module}:estimates", getattr(settings, name)
+        return Task(name, function, section, after, chunks=chunks, sensitive=name in SENSITIVE)
+
     return [
-        *(
-            simulation(name, settings=getattr(settings, name), sensitive=name == "moments")
-            for name in SIMULATIONS
-        ),
+        *(estimates(name, "monte_carlo") for name in SIMULATIONS),
         Task("profiles", "monte_carlo:profiles", profiles, chunks=chunks),
         Task("sample", "sample:build", sample, series=(sample.output, sample.prices, sample.rate)),
-        on_data("us", "empirical:estimates", settings.us),
-        on_data("us_checks", "empirical:estimates", settings.us_checks),
+        *(estimates(name, "empirical", "sample") for name in ("us", "us_checks")),
     ]
