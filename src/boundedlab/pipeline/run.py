@@ -17,8 +17,12 @@ from boundedlab.fingerprint import PACKAGE, checksum, code_digest, digest
 from boundedlab.pipeline.config import load_config
 from boundedlab.pipeline.plan import RESULTS, PlannedTask, StudyPlan, plan_study
 
+FORMAT = 1
+"""The layout of what a run stores: its spec, its results and its chapters."""
+
 
 class Run(BaseModel):
+    format: int = FORMAT
     name: str
     data: str
     scale: str

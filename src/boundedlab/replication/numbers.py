@@ -14,7 +14,7 @@ from pydantic import BaseModel, ValidationError
 from boundedlab.errors import BoundedLabError, suggestion
 from boundedlab.fingerprint import digest
 from boundedlab.pipeline.plan import RESULTS, PlannedTask
-from boundedlab.pipeline.run import Run
+from boundedlab.pipeline.run import FORMAT, Run
 from boundedlab.report.chapter import FILE_NAME, Chapter
 from boundedlab.results import Results
 
@@ -40,6 +40,10 @@ class Item:
     """Whether it comes from a task that blows rounding up."""
 
 
+class _Stamp(BaseModel):
+    format: int = 1
+
+
 def open_run(name: str) -> tuple[Run, Path]:
     """A run, by its name or the path to its report, and the folder that it ran in."""
     given = Path(name)
@@ -49,6 +53,12 @@ def open_run(name: str) -> tuple[Run, Path]:
         known = [path.parent.name for path in (home / RESULTS / "runs").glob("*/run.json")]
         hint = suggestion(given.name, known) if known else "Nothing has been run in this folder."
         raise BoundedLabError(f"There is no run '{name}'. {hint}")
+    # Read first and alone, or a later layout would be called damaged and deleted.
+    if (stored := _read_record(_Stamp, spec).format) > FORMAT:
+        raise BoundedLabError(
+            f"The run '{name}' is stored in format {stored}, and this boundedlab reads up to "
+            f"{FORMAT}. Upgrade boundedlab to open it."
+        )
     return _read_record(Run, spec), home
 
 
