@@ -61,9 +61,19 @@ def test_scoreboard_filters_by_study_and_verdict(page, report):
     assert set(page.locator("#scores td:nth-child(7)").all_inner_texts()) == {"matches"}
 
 
+def test_on_a_laptop_tables_show_all_columns_and_keep_their_headers_in_view(page):
+    page.set_viewport_size({"width": 1280, "height": 720})
+    cut_off = "boxes => boxes.filter((box) => box.scrollWidth > box.clientWidth).length"
+    assert page.eval_on_selector_all(".exhibit .scroll", cut_off) == 0
+    table = page.locator("#brock_hommes-table_10 table")
+    table.locator("tbody tr").last.scroll_into_view_if_needed()
+    assert table.bounding_box()["y"] < -500
+    assert table.locator("thead").bounding_box()["y"] == pytest.approx(0, abs=2)
+
+
 def test_page_fits_a_narrow_screen(page):
     page.set_viewport_size({"width": 360, "height": 740})
-    assert page.evaluate("document.documentElement.scrollWidth") <= 360
+    page.wait_for_function("document.documentElement.scrollWidth <= 360")
 
 
 def test_nothing_runs_off_the_pdfs_pages(report, tmp_path):

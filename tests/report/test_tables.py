@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from boundedlab.pipeline.typeset import typeset
 from boundedlab.report.render import render
 from boundedlab.report.table import Heading, Number, Table, cell_text
-from boundedlab.report.text import to_latex
+from boundedlab.report.text import mathml, to_latex
 from boundedlab.report.verdicts import Published, judge
 from boundedlab.report.wording import tally
 
@@ -73,3 +73,9 @@ def test_fits_that_went_wrong_are_counted():
         "Runs per experiment: 5. Of 5 fits, 2 gave no estimate because the series diverged, "
         "1 failed to give an estimate and 1 stopped before converging (still included)."
     )
+
+
+def test_a_sign_is_set_apart_from_a_subtraction_and_log_from_its_argument():
+    markup = mathml(r"g = -0.4 - \log p")
+    assert markup.count('form="prefix"') == 1
+    assert markup.count("<mspace") == 1

@@ -72,10 +72,16 @@ def to_csv_field(text: Text) -> str:
     return f"'{plain}" if plain.lstrip().startswith(tuple("=+-@")) and not is_number else plain
 
 
+_EQUALS, _MINUS = "<mo>&#x0003D;</mo>", "&#x02212;"
+
+
 @cache
 def mathml(source: str, display: str = "inline") -> markupsafe.Markup:
     """MathML, which browsers typeset with no script and no network."""
     markup = latex2mathml.converter.convert(source, display=display)
+    # Browsers space a sign like a subtraction unless it is the first in its row.
+    markup = markup.replace(f"{_EQUALS}<mo>{_MINUS}", f'{_EQUALS}<mo form="prefix">{_MINUS}')
+    markup = markup.replace("<mi>log</mi><mi>", '<mi>log</mi><mspace width="0.17em"/><mi>')
     # Unless it is marked as an accent, a bar is set in script size and looks like a dot.
     return markupsafe.Markup(markup.replace("<mover>", '<mover accent="true">'))
 

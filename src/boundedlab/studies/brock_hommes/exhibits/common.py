@@ -36,8 +36,8 @@ PAPER_INDICES = {
 }
 """In the order of the paper's figures."""
 SIMULATION_TASKS = ("beta", "beliefs", "sizes")
-UNITS = tex(
-    r"$\beta$ and $b_2$ are in units of the SD of the deviations, and log likelihoods are per "
+UNITS = (
+    "Parameters are for deviations divided by their SD, and log likelihoods are per "
     "period, for deviations in index points. "
 )
 

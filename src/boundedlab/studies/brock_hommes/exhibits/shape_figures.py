@@ -86,7 +86,7 @@ def figure_11(run: Run) -> Content:
     figure, panels = fixed_panels(3, len(cells), 1.85, legend=False)
     for column, (key, cell) in enumerate(cells.items()):
         truth = {"beta": cell.beta} | given_beliefs(cell)
-        title = noise_law(cell.law, cell.scale)
+        title = "With " + noise_law(cell.law, cell.scale)
         _surfaces(panels[:, column], surfaces.get_group(key), truth, title)
     caption = (
         tex(rf"The simulated log likelihood of the two-type market at $\beta = {cell.beta:g}$, ")

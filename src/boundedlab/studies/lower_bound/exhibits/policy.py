@@ -46,6 +46,9 @@ def figure_3(run: Run) -> Content:
                 )
         above.set(title=title, xlim=(0.8, end))
         below.set_xlabel("Average length of a spell, in quarters")
+        if both.max() < start:
+            below.set_ylim(0, 1)
+            below.text(0.5, 0.5, "No path in this range", ha="center", transform=below.transAxes)
         medians.append(" and ".join(f"{values.median():.1f}" for values in durations.values()))
         share = where(spells, source=source).groupby("model")["share"].mean()
         shares.append(" and ".join(f"{share[model]:.3%}" for model in NOTIONAL_MODELS))
