@@ -73,7 +73,7 @@ def test_on_a_laptop_tables_show_all_columns_and_keep_their_headers_in_view(page
 
 def test_page_fits_a_narrow_screen(page):
     page.set_viewport_size({"width": 360, "height": 740})
-    page.wait_for_function("document.documentElement.scrollWidth <= 360")
+    assert page.evaluate("document.documentElement.scrollWidth") <= 360
 
 
 def test_nothing_runs_off_the_pdfs_pages(report, tmp_path):

@@ -72,18 +72,24 @@ def to_csv_field(text: Text) -> str:
     return f"'{plain}" if plain.lstrip().startswith(tuple("=+-@")) and not is_number else plain
 
 
-_EQUALS, _MINUS = "<mo>&#x0003D;</mo>", "&#x02212;"
+# Where browsers would set the converter's output otherwise than TeX does.
+_MATHML_REPAIRS = {
+    # A bar would be in script size, and look like a dot.
+    "<mover>": '<mover accent="true">',
+    # The sign in "= -1" would be spaced like a subtraction.
+    "&#x0003D;</mo><mo>&#x02212;": '&#x0003D;</mo><mo form="prefix">&#x02212;',
+    # "log p" would run together.
+    "<mi>log</mi><mi>": '<mi>log</mi><mspace width="0.17em"/><mi>',
+}
 
 
 @cache
 def mathml(source: str, display: str = "inline") -> markupsafe.Markup:
     """MathML, which browsers typeset with no script and no network."""
     markup = latex2mathml.converter.convert(source, display=display)
-    # Browsers space a sign like a subtraction unless it is the first in its row.
-    markup = markup.replace(f"{_EQUALS}<mo>{_MINUS}", f'{_EQUALS}<mo form="prefix">{_MINUS}')
-    markup = markup.replace("<mi>log</mi><mi>", '<mi>log</mi><mspace width="0.17em"/><mi>')
-    # Unless it is marked as an accent, a bar is set in script size and looks like a dot.
-    return markupsafe.Markup(markup.replace("<mover>", '<mover accent="true">'))
+    for found, repaired in _MATHML_REPAIRS.items():
+        markup = markup.replace(found, repaired)
+    return markupsafe.Markup(markup)
 
 
 def _spans(text: Text) -> tuple[str | Maths, ...]:
