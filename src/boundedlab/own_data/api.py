@@ -89,6 +89,7 @@ def fit_model(name: Named, data: Data, given: Mapping[str, object], progress: bo
         meanings=model.MEANINGS,
         data=outcome.sample.table,
         draws=outcome.draws,
+        problem=outcome.problem,
     )
 
 

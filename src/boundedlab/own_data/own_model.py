@@ -10,7 +10,7 @@ from boundedlab.own_data.method_options import MethodOptions
 from boundedlab.own_data.models import Say
 from boundedlab.own_data.named_series import named_sample
 from boundedlab.own_data.problem import Problem
-from boundedlab.own_data.result import Outcome
+from boundedlab.own_data.result import Outcome, Sample
 from boundedlab.own_data.user_data import UserData
 
 
@@ -32,9 +32,14 @@ class AnyModel:
 
     def problem(self, data: UserData, options: Options, say: Say) -> Problem:
         model = self.model
-        bounds, fixed = options.parameters(model.bounds, model.fixed, model.domains)
+        bounds, _ = options.parameters(model.bounds, model.fixed, model.domains)
         sample = named_sample(data, model.observed, options.columns, options, len(bounds))
         say("compiling")
+        return self.problem_on(sample, options, say)
+
+    def problem_on(self, sample: Sample, options: Options, say: Say) -> Problem:
+        model = self.model
+        bounds, fixed = options.parameters(model.bounds, model.fixed, model.domains)
         return Problem(model, options, sample, bounds, fixed, say, options.filter_particles)
 
     def estimate(self, data: UserData, options: Options, say: Say) -> Outcome:

@@ -52,7 +52,7 @@ class Problem:
 
     def solve(self) -> Outcome:
         method: Callable[[], Outcome] = getattr(self, self.options.method)
-        return method()
+        return replace(method(), problem=self)
 
     def on(self, sample: Sample, seed: int) -> Self:
         """The same model and method on other data."""

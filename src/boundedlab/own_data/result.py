@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from os import PathLike
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
@@ -19,6 +19,9 @@ from boundedlab.estimators.fit import Fit, Parameters
 from boundedlab.estimators.likelihood import LogLikelihood
 from boundedlab.files import atomic
 from boundedlab.own_data.options import date_label
+
+if TYPE_CHECKING:
+    from boundedlab.own_data.problem import Problem
 
 _WIDTH = 96
 _FEWEST_TERMS = 20
@@ -88,6 +91,7 @@ class Outcome:
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     draws: pd.DataFrame | None = None
+    problem: "Problem | None" = None
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
@@ -118,6 +122,8 @@ class Estimate:
     """The series as the estimator saw them."""
     draws: pd.DataFrame | None
     """Weighted draws from a posterior, or the runs of a simulated estimator."""
+    problem: "Problem | None" = None
+    """The model, sample and options, for what follows the fit. A user's study may give none."""
 
     def to_frame(self) -> pd.DataFrame:
         columns = {"estimate": self.parameters, "standard_error": self.standard_errors}
@@ -125,7 +131,7 @@ class Estimate:
 
     def to_dict(self) -> dict[str, Any]:
         """Plain JSON values, with None for NaN."""
-        unlisted = ("title", "meanings", "data", "draws")
+        unlisted = ("title", "meanings", "data", "draws", "problem")
         return _plain({key: value for key, value in vars(self).items() if key not in unlisted})
 
     def to_json(self) -> str:

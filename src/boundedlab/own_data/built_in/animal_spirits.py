@@ -16,7 +16,7 @@ from boundedlab.models.built_in.animal_spirits import RATIONAL_BOUNDS, AnimalSpi
 from boundedlab.models.built_in.three_equations import Rational
 from boundedlab.own_data.macro import Recipe, macro_sample
 from boundedlab.own_data.models import Say
-from boundedlab.own_data.result import Outcome
+from boundedlab.own_data.result import Outcome, Sample
 from boundedlab.own_data.scored_problem import HAC_LAGS, ScoredOptions, ScoredProblem, shock_bounds
 from boundedlab.own_data.user_data import UserData
 
@@ -89,7 +89,11 @@ class _Problem(ScoredProblem):
 
 
 def problem(data: UserData, options: Options, say: Say) -> ScoredProblem:
-    found, bounded = macro_sample(data, options, RECIPE), options.expectations == "bounded"
+    return problem_on(macro_sample(data, options, RECIPE), options, say)
+
+
+def problem_on(found: Sample, options: Options, say: Say) -> ScoredProblem:
+    bounded = options.expectations == "bounded"
     model = AnimalSpirits() if bounded else Rational()
     usual = {**(model.bounds if bounded else RATIONAL_BOUNDS), **shock_bounds(found.table)}
     bounds, fixed = options.parameters(usual, model.fixed, model.domains)

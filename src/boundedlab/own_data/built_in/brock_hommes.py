@@ -23,7 +23,7 @@ from boundedlab.own_data.method_options import MethodOptions
 from boundedlab.own_data.models import Say
 from boundedlab.own_data.price_deviations import GROSS_RATES, PriceOptions, deviations_sample
 from boundedlab.own_data.problem import Problem
-from boundedlab.own_data.result import Outcome
+from boundedlab.own_data.result import Outcome, Sample
 from boundedlab.own_data.user_data import UserData
 
 STUDY, TITLE, MEANINGS = BrockHommes.name, BrockHommes.description, BrockHommes.meanings
@@ -142,8 +142,13 @@ class _Problem(Problem):
 
 def problem(data: UserData, options: Options, say: Say) -> Problem:
     found, frequency = deviations_sample(data, options)
-    from_prices, starts = "price" in found.table, STARTS[options.variant]
     rate = options.gross_rate or GROSS_RATES[frequency]
+    return problem_on(found, options.model_copy(update={"gross_rate": rate}), say)
+
+
+def problem_on(found: Sample, options: Options, say: Say) -> Problem:
+    from_prices, starts = "price" in found.table, STARTS[options.variant]
+    rate = options.gross_rate or Market().gross_rate
     market = Market(3 if "g3" in starts else 2, rate, "fraction" in starts)
     model = BrockHommes(market, scale_of(found.table["deviation"].to_numpy()) if from_prices else 1)
     zeros = {name: 0.0 for name in model.bounds if name not in starts}

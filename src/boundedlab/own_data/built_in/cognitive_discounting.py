@@ -15,7 +15,7 @@ from boundedlab.estimators.set_summaries import describe, estimate_row
 from boundedlab.models.built_in.cognitive_discounting import RATIONAL, CognitiveDiscounting
 from boundedlab.own_data.macro import Recipe, macro_sample
 from boundedlab.own_data.models import Say
-from boundedlab.own_data.result import Outcome
+from boundedlab.own_data.result import Outcome, Sample
 from boundedlab.own_data.scored_problem import ScoredOptions, ScoredProblem
 from boundedlab.own_data.user_data import UserData
 
@@ -112,7 +112,11 @@ class _Problem(ScoredProblem):
 
 
 def problem(data: UserData, options: Options, say: Say) -> ScoredProblem:
-    found, model = macro_sample(data, options, RECIPE), CognitiveDiscounting()
+    return problem_on(macro_sample(data, options, RECIPE), options, say)
+
+
+def problem_on(found: Sample, options: Options, say: Say) -> ScoredProblem:
+    model = CognitiveDiscounting()
     usual = {
         name: model.bounds[name] for name in (GRID if options.method == "gmm" else model.bounds)
     }

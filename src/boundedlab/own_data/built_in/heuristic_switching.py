@@ -7,7 +7,7 @@ from boundedlab.models.built_in.heuristic_switching import HeuristicSwitching
 from boundedlab.models.built_in.three_equations import Rational
 from boundedlab.own_data.macro import Recipe, macro_sample
 from boundedlab.own_data.models import Say
-from boundedlab.own_data.result import Outcome
+from boundedlab.own_data.result import Outcome, Sample
 from boundedlab.own_data.scored_problem import ScoredOptions, ScoredProblem, shock_bounds
 from boundedlab.own_data.user_data import UserData
 
@@ -33,7 +33,10 @@ class Options(ScoredOptions):
 
 
 def problem(data: UserData, options: Options, say: Say) -> ScoredProblem:
-    found = macro_sample(data, options, RECIPE)
+    return problem_on(macro_sample(data, options, RECIPE), options, say)
+
+
+def problem_on(found: Sample, options: Options, say: Say) -> ScoredProblem:
     model = Rational() if options.rules == "rational" else HeuristicSwitching(options.rules)
     usual = {**model.bounds, **shock_bounds(found.table)}
     bounds, fixed = options.parameters(usual, model.fixed, model.domains)

@@ -168,6 +168,10 @@ def problem(data: UserData, options: Options, say: Say) -> Problem:
     if options.bounds and options.method == "smc":
         raise ConfigError("This model has priors, not bounds. See the option 'priors'.")
     found = _at_the_bound(macro_sample(data, options, RECIPE), options.zero_below)
+    return problem_on(found, options, say)
+
+
+def problem_on(found: Sample, options: Options, say: Say) -> Problem:
     ours = options.schedule == "adaptive"
     numerics = Numerics(
         SPLINES if ours else PAPERS_GRID, errors=options.errors, filter=options.filter
