@@ -40,6 +40,8 @@ class Sample:
     """The rows that the user leaves out."""
     unobserved: Booleans | None = None
     """Those, and the rows computed from them. In `table` they hold stand-ins."""
+    restore: dict[str, Any] = field(default_factory=dict)
+    """What undoes the preparation, in plain JSON values."""
 
     def rows(self, rows: slice) -> "Sample":
         excluded, unobserved = (
@@ -124,6 +126,18 @@ class Estimate:
     """Weighted draws from a posterior, or the runs of a simulated estimator."""
     problem: "Problem | None" = None
     """The model, sample and options, for what follows the fit. A user's study may give none."""
+    _intervals: dict[float, pd.DataFrame] = field(default_factory=dict, init=False)
+
+    def intervals(self, level: float = 0.95) -> pd.DataFrame:
+        """An interval for every free parameter, also on a bound or weakly identified.
+
+        The columns are low, high, method and identification; `attrs["notes"]` says more.
+        """
+        if level not in self._intervals:
+            from boundedlab.own_data.uncertainty import intervals
+
+            self._intervals[level] = intervals(self, level)
+        return self._intervals[level].copy()
 
     def to_frame(self) -> pd.DataFrame:
         columns = {"estimate": self.parameters, "standard_error": self.standard_errors}
@@ -131,7 +145,7 @@ class Estimate:
 
     def to_dict(self) -> dict[str, Any]:
         """Plain JSON values, with None for NaN."""
-        unlisted = ("title", "meanings", "data", "draws", "problem")
+        unlisted = ("title", "meanings", "data", "draws", "problem", "_intervals")
         return _plain({key: value for key, value in vars(self).items() if key not in unlisted})
 
     def to_json(self) -> str:
