@@ -7,9 +7,16 @@ from typing import Any
 
 from boundedlab.errors import MissingDataError
 from boundedlab.report import OTHER_SETTINGS
-from boundedlab.report.chapter import Score, StoredClaim, StoredExhibit, StoredPart, StoredReading
+from boundedlab.report.chapter import (
+    Opening,
+    Score,
+    StoredClaim,
+    StoredExhibit,
+    StoredPart,
+    StoredReading,
+)
 from boundedlab.report.claims import Finding, Reason, outcome_of
-from boundedlab.report.exhibit import Claim, Content, Evidence, Exhibit, Part
+from boundedlab.report.exhibit import Claim, Content, Evidence, Exhibit, Part, Study
 from boundedlab.report.figures import save_figure, use_style
 from boundedlab.report.render import render
 from boundedlab.report.table import Table, to_csv
@@ -49,6 +56,15 @@ def build_exhibit(
         program=getattr(exhibit.build, "func", exhibit.build).__module__,
         scores=[_score(comparisons[key], monte_carlo) for key in published],
     )
+
+
+def build_opening(study: Study[Any], evidence: Evidence[Any]) -> Opening:
+    try:
+        finding = study.finding(evidence) if callable(study.finding) else study.finding
+    except MissingDataError as need:
+        finding = str(need)
+    recorded = bool(finding) and not callable(study.finding)
+    return Opening(finding=finding, recorded=recorded, key_figure=study.key_figure, ours=study.ours)
 
 
 def assess_claim(claim: Claim[Any], evidence: Evidence[Any]) -> StoredClaim:

@@ -63,6 +63,10 @@ class StoredExhibit(Stored):
     scores: list[Score]
 
     @property
+    def figures(self) -> list[StoredPart]:
+        return [part for part in self.parts if part.kind == "figure"]
+
+    @property
     def counts(self) -> dict[Verdict, int]:
         counted = Counter(score.verdict for score in self.scores)
         return {verdict: counted[verdict] for verdict in Verdict}
@@ -90,6 +94,17 @@ class StoredClaim(Stored):
     readings: list[StoredReading] = []
 
 
+class Opening(Stored):
+    """What a chapter says first."""
+
+    finding: Rich | str = ""
+    recorded: bool = False
+    """Whether the finding is that of the recorded run at paper scale, and not of this one."""
+    key_figure: str = ""
+    ours: bool = False
+    """Whether it is a study of our own, with no paper to judge."""
+
+
 class Chapter(Stored):
     name: str
     title: str
@@ -104,6 +119,18 @@ class Chapter(Stored):
     """Run time by task, summed over its chunks."""
     own: bool = False
     """Whether it is on a user's model, with no paper to judge."""
+    opening: Opening = Opening()
+
+    @property
+    def is_paper(self) -> bool:
+        return not (self.own or self.opening.ours)
+
+    @property
+    def key_exhibit(self) -> StoredExhibit | None:
+        """The one named, or if that lacks data the first with a figure."""
+        drawn = [one for one in self.exhibits if one.figures and self.opening.key_figure]
+        named = [one for one in drawn if one.name == self.opening.key_figure]
+        return next(iter(named + drawn), None)
 
     @property
     def total_seconds(self) -> float:

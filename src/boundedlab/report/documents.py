@@ -19,7 +19,7 @@ def document(
     template: str, chapters: Sequence[Chapter], run: Mapping[str, object], root: str
 ) -> str:
     """`root` leads from the document to the folder that holds the studies' folders."""
-    papers = [chapter for chapter in chapters if not chapter.own]
+    papers = [chapter for chapter in chapters if chapter.is_paper]
     title = "Models of bounded rationality, " + ("replicated" if papers else "estimated")
     content = {"chapters": chapters, "papers": papers, "title": title}
     return render(template, **content, run=run, root=root, versions=software())
@@ -34,7 +34,7 @@ def write_report(folder: Path, chapters: Sequence[Chapter], run: Mapping[str, ob
     write_text(folder / "scoreboard.csv", scoreboard(chapters))
     write_text(folder / "claims.csv", claim_list(chapters))
     write_text(folder / "readings.csv", reading_list(chapters))
-    write_text(folder / "summary.csv", summary([one for one in chapters if not one.own]))
+    write_text(folder / "summary.csv", summary([one for one in chapters if one.is_paper]))
     write_text(folder / "exhibits.csv", exhibit_list(chapters))
     write_text(folder / "report.tex", document("report.tex", chapters, run, ""))
     write_text(folder / "index.html", document("report.html", chapters, run, ""))

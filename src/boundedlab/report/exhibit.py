@@ -138,11 +138,22 @@ class Study(Generic[Settings]):
     """The version that a journal published later, whose numbers may be others."""
     monte_carlo: Collection[str] = ()
     """The exhibits whose published numbers come from simulated data."""
+    finding: Text | Callable[[Evidence[Settings]], Text] = ""
+    """Two or three short sentences that open the chapter. A function writes them from the run.
+    Plain text is our reading of the recorded run at paper scale, and is labelled as recorded."""
+    key_figure: str = ""
+    """The exhibit whose first figure follows the finding."""
+    ours: bool = False
+    """Whether it is our own study, with no paper to judge. Then `reference` may be empty."""
+
+    def __post_init__(self) -> None:
+        if self.key_figure and self.key_figure not in {one.name for one in self.exhibits}:
+            raise ValueError(f"{self.title} has no exhibit '{self.key_figure}' for its key figure.")
 
     def label(self, exhibit: str) -> str:
         """The paper's own number, or for one of ours its place among them."""
-        ours = [one.name for one in self.exhibits if one.name.startswith("extra_")]
-        if exhibit in ours:
-            return f"Extra {ours.index(exhibit) + 1}"
+        extras = [one.name for one in self.exhibits if one.name.startswith("extra_")]
+        if exhibit in extras:
+            return f"Extra {extras.index(exhibit) + 1}"
         kind, _, number = exhibit.partition("_")
         return f"{kind.capitalize()} " + re.sub(r"^([A-Z])", r"\1.", number.upper())
