@@ -17,7 +17,7 @@ from boundedlab.own_data import api
 from boundedlab.own_data.macro import macro_sample
 from boundedlab.own_data.models import known_models, load_model
 from boundedlab.own_data.user_data import UserData
-from boundedlab.pipeline.config import known_studies
+from boundedlab.pipeline.config import paper_studies
 
 pytestmark = pytest.mark.filterwarnings("ignore::boundedlab.EstimateWarning")
 SWITCHING = "heuristic_switching"
@@ -38,7 +38,7 @@ def test_importing_the_package_loads_nothing_else():
     subprocess.run([sys.executable, "-c", code], check=True)
 
 
-@pytest.mark.parametrize("model", known_studies())
+@pytest.mark.parametrize("model", paper_studies())
 def test_every_study_has_a_model_that_says_what_it_expects(model, capsys):
     assert model in known_models()
     with pytest.raises(SystemExit, match="0"):

@@ -5,6 +5,7 @@ import json
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
 from typing import Any, Literal
 
@@ -29,7 +30,22 @@ _TAKEN = (
 
 
 def known_studies() -> list[str]:
-    return sorted(path.stem for path in (CONFIG / "studies").glob("*.yaml"))
+    return _papers_first(sorted(path.stem for path in (CONFIG / "studies").glob("*.yaml")))
+
+
+def paper_studies() -> list[str]:
+    return [study for study in known_studies() if study not in our_studies()]
+
+
+@cache
+def our_studies() -> tuple[str, ...]:
+    """Those that replicate no paper."""
+    return tuple(_read(CONFIG / "ours.yaml"))
+
+
+def _papers_first(studies: list[str]) -> list[str]:
+    places = {study: n for n, study in enumerate(our_studies(), start=1)}
+    return sorted(studies, key=lambda study: places.get(study, 0))
 
 
 class Options(Section):
@@ -93,7 +109,7 @@ class Options(Section):
         for study in studies:
             if study not in known_studies():
                 raise ValueError(f"'{study}' is unknown. {suggestion(study, known_studies())}")
-        return list(dict.fromkeys(studies))
+        return _papers_first(list(dict.fromkeys(studies)))
 
     @property
     def run_name(self) -> str:

@@ -11,7 +11,13 @@ from boundedlab.data.catalogue import DOWNLOADS, Located, Source, locate
 from boundedlab.downloads.cache import record_path
 from boundedlab.errors import ConfigError, MissingDataError, suggestion
 from boundedlab.fingerprint import checksum, code_digest, digest
-from boundedlab.pipeline.config import Options, StudyConfig, package_of, shipped_sources
+from boundedlab.pipeline.config import (
+    Options,
+    StudyConfig,
+    our_studies,
+    package_of,
+    shipped_sources,
+)
 from boundedlab.pipeline.tasks import Task
 from boundedlab.report import OTHER_SETTINGS
 
@@ -87,6 +93,8 @@ class StudyPlan(BaseModel):
     """For each task that lacks data, what it needs."""
     own: bool = False
     """Whether it is a user's chapter, and no paper's."""
+    ours: bool = False
+    """Whether it is a study of our own, whose data and settings stand in for no paper's."""
 
     @property
     def package(self) -> str:
@@ -99,7 +107,13 @@ def plan_study(name: str, config: StudyConfig, options: Options) -> StudyPlan:
     shipped = shipped_sources()
     settings = config.settings.model_dump(mode="json")
     plan = StudyPlan(
-        name=name, scale=options.scale, settings=settings, tasks={}, missing={}, own=config.own
+        name=name,
+        scale=options.scale,
+        settings=settings,
+        tasks={},
+        missing={},
+        own=config.own,
+        ours=name in our_studies(),
     )
     for task in declare(config.settings):
         if not task.name.isidentifier() or task.name in {*plan.tasks, *plan.missing}:
@@ -135,8 +149,11 @@ def _find_series(task: Task, options: Options) -> tuple[dict[str, Located], list
     for name in (*task.series, *task.optional_series):
         if name not in options.sources:
             raise ConfigError(f"No source is named '{name}'. {suggestion(name, options.sources)}")
+        source = options.sources[name]
+        if not task.stand_ins:
+            source = source.model_copy(update={"stand_in": None})
         try:
-            found[name] = locate(options.sources[name], options.data)
+            found[name] = locate(source, options.data)
         except MissingDataError as need:
             if name in task.series:
                 needs.append(str(need))
@@ -161,6 +178,7 @@ def _plan_task(
     described = "; ".join(_unique(one.description for one in stand_ins if one))
     caveats = [f"Stand-in data: {described}."] if described else []
     caveats += [OTHER_SETTINGS] if departs else []
+    caveats = [] if plan.ours else caveats
     return PlannedTask(
         study=plan.name,
         name=task.name,

@@ -61,13 +61,15 @@ def present(run: Run, name: str, threads: int, only: Sequence[str] = ()) -> None
             exhibits=exhibits,
             inputs=inputs | _own_files(plan),
             own=plan.own,
+            ours=plan.ours,
             seconds={task: sum(part["seconds"] for part in parts) for task, parts in jobs.items()},
         )
         (folder / FILE_NAME).write_text(chapter.model_dump_json(), encoding="utf-8")
         page = document("report.html", [chapter], run.summary, "../")
         (folder / "index.html").write_text(page, encoding="utf-8")
     verdicts = ", ".join(f"{count} {verdict}" for verdict, count in chapter.counts.items())
-    print(f"{name}: {len(exhibits)} exhibits" + ("" if plan.own else f"; verdicts: {verdicts}"))
+    judged = "" if plan.own or plan.ours else f"; verdicts: {verdicts}"
+    print(f"{name}: {len(exhibits)} exhibits{judged}")
     for one in inputs.values():
         if one["differs"]:
             print(f"{name}: {one['title']}. {one['reference']}")

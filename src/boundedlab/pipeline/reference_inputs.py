@@ -73,7 +73,11 @@ def compared(plan: StudyPlan, inputs: Mapping[str, dict[str, Any]]) -> dict[str,
     records = {}
     for name, record in inputs.items():
         likeness = Likeness("Cannot be compared with the reference: the file is gone.", True)
-        if name in located:
+        if plan.ours:
+            likeness = Likeness("No verdict rests on it.")
+            if name in located and located[name].path is None:
+                record = record | {"publisher": "Bundled"}
+        elif name in located:
             likeness = compare(plan.name, name, located[name], record["sha256"])
         records[name] = record | {"reference": likeness.words, "differs": likeness.differs}
     return records
@@ -121,7 +125,7 @@ def _rows(folder: str) -> Iterator[list[str]]:
         series, origin = load(name, Located(source, Path(config.options.data, source.file)))
         wanted = {WHOLE_FILE: Span.covering(series)}
         for plan in plans:
-            if any(name in task.series for task in plan.tasks.values()):
+            if not plan.ours and any(name in task.series for task in plan.tasks.values()):
                 of_study = spans.get(plan.name, {})
                 if not (given := of_study.get(name) or of_study.get("other")):
                     raise ConfigError(f"{SPANS} gives no span for {name} in {plan.name}.")

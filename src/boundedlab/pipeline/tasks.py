@@ -32,3 +32,5 @@ class Task:
     """Whether another processor's rounding can change its results visibly, and so later tasks'."""
     files: tuple[Path, ...] = field(default=(), kw_only=True)
     """A user's own files that it reads or runs. A change to one reruns it, and later tasks."""
+    stand_ins: bool = field(default=True, kw_only=True)
+    """If not, it lacks data where a bundled series would take the place of one of its own."""
