@@ -7,6 +7,7 @@ import numpy as np
 
 from boundedlab.arrays import Floats
 from boundedlab.core.conditional_law import ConditionalLaw
+from boundedlab.core.dynamics import Dynamics
 from boundedlab.errors import ConfigError
 from boundedlab.estimators.fit import Parameters
 
@@ -73,6 +74,12 @@ class HasSimulatedCovariances(Protocol):
         """The same at several points, averaged over `samples` parts of one path; NaN if none."""
 
 
+@runtime_checkable
+class HasDynamics(Protocol):
+    def dynamics(self, values: Parameters) -> Dynamics:
+        """At complete values. Raises ModelError where the model has no solution."""
+
+
 _WORDS: dict[type, str] = {
     HasLikelihood: "a likelihood, which the methods 'exact' and 'smc' need",
     HasForecastDraws: "draws of the next period from the observed past, which the method "
@@ -80,6 +87,8 @@ _WORDS: dict[type, str] = {
     HasConditionalLaw: "a normal law for each observation given the past, which exact scores need",
     HasDeterminacyEdge: "a condition for determinacy, which a search along its edge needs",
     HasSimulatedCovariances: "autocovariances, which their matching needs",
+    HasDynamics: "paths from a given state (a method `dynamics`), which forecasts, responses and "
+    "decompositions need",
 }
 Ability = TypeVar("Ability")
 

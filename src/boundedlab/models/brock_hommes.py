@@ -89,7 +89,7 @@ class Market:
         memory = np.array(self.memory or (1,) * self.types)
         path = np.zeros(LAGS + len(shocks))
         noise = vector[-1] * np.asarray(shocks, dtype=float)
-        if not _simulate(vector, self.gross_rate, memory, self.fixed_shares, noise, path):
+        if not continue_path(vector, self.gross_rate, memory, self.fixed_shares, noise, path):
             raise ModelError("the simulated price diverges")
         return path[LAGS:]
 
@@ -110,15 +110,16 @@ class Market:
 
 
 @kernel(fast=True)
-def _simulate(
+def continue_path(
     vector: Floats, rate: float, memory: Integers, fixed_shares: bool, noise: Floats, x: Floats
 ) -> bool:
-    types = len(memory)
+    """Fill the last periods of `x`, one for each value of the noise."""
+    types, first = len(memory), len(x) - len(noise)
     trends, biases = vector[1 : types + 1], vector[types + 1 : 2 * types + 1]
     profits, shares = np.empty(types), np.empty(types)
     for h in range(types):
         shares[h] = _fixed_share(vector[0], h, types)
-    for t in range(LAGS, len(x)):
+    for t in range(first, len(x)):
         last, second, third = x[t - 1], rate * x[t - 2], x[t - 3]
         if not fixed_shares:
             for h in range(types):
@@ -134,7 +135,7 @@ def _simulate(
         forecast = 0.0
         for h in range(types):
             forecast += shares[h] * (trends[h] * last + biases[h])
-        x[t] = (forecast + noise[t - LAGS]) / rate
+        x[t] = (forecast + noise[t - first]) / rate
         if not abs(x[t]) < DIVERGED:
             return False
     return True

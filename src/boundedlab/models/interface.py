@@ -12,7 +12,7 @@ import pandas as pd
 
 from boundedlab.arrays import Floats
 from boundedlab.errors import ConfigError, DataError, suggestion
-from boundedlab.estimators.abilities import HasLikelihood, require
+from boundedlab.estimators.abilities import HasDynamics, HasLikelihood, require
 from boundedlab.limits import MOST_PARTICLES, MOST_PERIODS
 from boundedlab.seeds import stream
 
@@ -56,6 +56,29 @@ class Model(ABC):
         if self.observed == self.variables:
             return path
         return path[:, [self.variables.index(name) for name in self.observed]]
+
+    def ahead(
+        self,
+        values: Parameters,
+        data: Floats,
+        shocks: Floats,
+        generator: np.random.Generator | None = None,
+    ) -> Floats:
+        """Paths (N, H, variables) that continue `data`, from standard normal shocks (N, H, shocks).
+
+        A filtered model starts each from a draw of its state, and adds any measurement error, both
+        by `generator`. A path that explodes is NaN from then on. `values` are complete.
+        """
+        dynamics, series = require(self, HasDynamics).dynamics(values), self.as_array(data)
+        shocks = np.asarray(shocks, dtype=float)
+        if shocks.ndim != 3 or shocks.shape[2] != len(self.shocks) or not shocks.size:
+            raise ConfigError(
+                f"The shocks must have the shape (paths, periods, {len(self.shocks)}), but have "
+                f"{shocks.shape}."
+            )
+        generator = generator or stream(0, "ahead")
+        paths = dynamics.run(dynamics.latest(series, generator, len(shocks)), shocks)[0]
+        return dynamics.measured(paths, series, generator)
 
     def simulate(self, parameters: Parameters, periods: int = 1000, seed: int = 0) -> pd.DataFrame:
         """A column for each variable. Parameters that are left out take their fixed values."""

@@ -6,11 +6,13 @@ import numpy as np
 
 from boundedlab.arrays import Floats
 from boundedlab.core.conditional_law import ConditionalLaw
+from boundedlab.core.dynamics import Dynamics
 from boundedlab.errors import ConfigError
 from boundedlab.estimators.abilities import Law
 from boundedlab.models import heuristics
 from boundedlab.models.built_in.three_equations import ThreeEquations
 from boundedlab.models.interface import Parameters
+from boundedlab.models.motion.switching import SwitchingDynamics
 from boundedlab.models.switching import SwitchingModel
 from boundedlab.models.switching_lanes import FIXED_POINT, SideBySide
 
@@ -59,6 +61,13 @@ class AnimalSpirits(ThreeEquations):
     ) -> Floats:
         scaled = list(map(as_switching, points))
         return self.kernel.autocovariances(scaled, shocks, lags, burn_in, samples)
+
+    def dynamics(self, values: Parameters) -> Dynamics:
+        kernel = self.kernel
+        if kernel.score_lag == FIXED_POINT:
+            raise ConfigError(f"This reading of {self.name} can only be simulated from rest.")
+        choice = kernel.rule_sets, kernel.score_lag, kernel.inflation_intensity
+        return SwitchingDynamics(as_switching(values), *choice)
 
     def law_of(self, data: Floats) -> Law:
         """Beliefs follow from past data, so each quarter is normal given those before it."""

@@ -5,10 +5,12 @@ import math
 import numpy as np
 
 from boundedlab.arrays import Floats
+from boundedlab.core.dynamics import Dynamics
 from boundedlab.errors import DataError, ModelError
 from boundedlab.models.brock_hommes import LAGS, Market
 from boundedlab.models.interface import Model, Parameters
 from boundedlab.models.market_likelihood import NOISE, Likelihood
+from boundedlab.models.motion.market import MarketDynamics
 
 FEWEST_OBSERVATIONS = 30
 _MEANINGS = {
@@ -54,6 +56,9 @@ class BrockHommes(Model):
 
     def path(self, values: Parameters, shocks: Floats) -> Floats:
         return self.scale * self.market.simulate(values, shocks[:, 0])[:, None]
+
+    def dynamics(self, values: Parameters) -> Dynamics:
+        return MarketDynamics(self.market, self.scale, values)
 
     def compiled(self, deviations: Floats, values: Parameters, discard: int = LAGS) -> Likelihood:
         """The likelihood of the scaled series, exact or simulated, with its own search."""

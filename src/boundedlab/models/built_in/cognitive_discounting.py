@@ -7,12 +7,14 @@ import numpy as np
 import pandas as pd
 
 from boundedlab.arrays import Floats
+from boundedlab.core.dynamics import Dynamics
 from boundedlab.core.kalman import stationary_covariance
 from boundedlab.estimators.abilities import Law
 from boundedlab.estimators.moment_conditions import MomentConditions, from_instruments
 from boundedlab.models import gabaix
 from boundedlab.models.built_in.normal import ConditionallyNormal
 from boundedlab.models.interface import POSITIVE, Parameters
+from boundedlab.models.motion.linear import LinearDynamics
 
 SCALES = ("gamma", "sigma_d", "sigma_s", "sigma_m")
 RATIONAL = {"m_bar": 1.0}
@@ -60,6 +62,9 @@ class CognitiveDiscounting(ConditionallyNormal):
 
     def path(self, values: Parameters, shocks: Floats) -> Floats:
         return gabaix.simulate(values, shocks)
+
+    def dynamics(self, values: Parameters) -> Dynamics:
+        return LinearDynamics(*gabaix.state_space(values)[:2], ("demand_process", "policy_process"))
 
     def law_of(self, data: Floats) -> Law:
         """`data` may also be several samples, (..., T, 3)."""

@@ -3,10 +3,12 @@
 from collections.abc import Sequence
 
 from boundedlab.arrays import Floats
+from boundedlab.core.dynamics import Dynamics
 from boundedlab.estimators.abilities import Law
 from boundedlab.models.built_in import three_equations
 from boundedlab.models.built_in.three_equations import SHOCK_BOUNDS, STRUCTURE, ThreeEquations
 from boundedlab.models.interface import Parameters
+from boundedlab.models.motion.switching import SwitchingDynamics
 from boundedlab.models.switching import SwitchingModel
 from boundedlab.models.switching_lanes import SideBySide
 
@@ -45,6 +47,9 @@ class HeuristicSwitching(ThreeEquations):
 
     def path(self, values: Parameters, shocks: Floats) -> Floats:
         return self.kernel.simulate(values, shocks)
+
+    def dynamics(self, values: Parameters) -> Dynamics:
+        return SwitchingDynamics(values, self._many.rule_sets, self.kernel.score_lag)
 
     def law_of(self, data: Floats) -> Law:
         return lambda values, free: self.kernel.conditional_law(values, data, free, self.given)

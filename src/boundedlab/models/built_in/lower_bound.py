@@ -7,6 +7,7 @@ from typing import Literal
 import numpy as np
 
 from boundedlab.arrays import Floats
+from boundedlab.core.dynamics import Dynamics
 from boundedlab.errors import DataError, ModelError
 from boundedlab.estimators.particle_filter import Filtered, Method, particle_filter
 from boundedlab.models.interface import POSITIVE, Model, Parameters
@@ -14,6 +15,7 @@ from boundedlab.models.lower_bound import dynamics, equations, solver, spline_so
 from boundedlab.models.lower_bound.dynamics import AnySolution
 from boundedlab.models.lower_bound.grid import GridShape
 from boundedlab.models.lower_bound.spline_solver import SplineGrid
+from boundedlab.models.motion.lower_bound import LowerBoundDynamics
 
 VariantName = Literal[
     "bounded_notional", "bounded_nominal", "rational_notional", "rational_nominal"
@@ -146,6 +148,9 @@ class LowerBound(Model):
             raise ModelError("the simulated economy explodes")
         growth, inflation, notional = signals[..., 0].T
         return np.column_stack([growth, inflation, notional.clip(min=0), notional])
+
+    def dynamics(self, values: Parameters) -> Dynamics:
+        return LowerBoundDynamics(self.solve(values), self.numerics.error_sd, self.numerics.burn_in)
 
     def is_filtered(self) -> bool:
         return True

@@ -3,10 +3,12 @@
 import math
 
 from boundedlab.arrays import Floats
+from boundedlab.core.dynamics import Dynamics
 from boundedlab.estimators.abilities import Law
 from boundedlab.models import rational
 from boundedlab.models.built_in.normal import ConditionallyNormal
 from boundedlab.models.interface import POSITIVE, Parameters
+from boundedlab.models.motion.linear import LinearDynamics
 
 SHOCKS = ("sigma_y", "sigma_pi", "sigma_r")
 MEANINGS = {
@@ -51,6 +53,9 @@ class Rational(ThreeEquations):
 
     def path(self, values: Parameters, shocks: Floats) -> Floats:
         return rational.simulate(values, shocks)
+
+    def dynamics(self, values: Parameters) -> Dynamics:
+        return LinearDynamics(*rational.reduced_form(values))
 
     def law_of(self, data: Floats) -> Law:
         return lambda values, free: rational.conditional_law(values, data, free, self.given)

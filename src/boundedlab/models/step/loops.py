@@ -58,6 +58,19 @@ def simulate(parameters: Floats, shocks: Floats, path: Floats) -> int:
     return len(shocks)
 
 
+def run_ahead(parameters: Floats, states: Floats, shocks: Floats, paths: Floats) -> None:
+    """Fill each of `paths`, (N, H, variables), from its own state, as far as it is sound."""
+    p = to_fixed_tuple(parameters, PARAMETER_COUNT)
+    for j in range(len(states)):
+        last = to_fixed_tuple(states[j], VARIABLE_COUNT)
+        for t in range(shocks.shape[1]):
+            if not _is_sound(last):
+                break
+            last = advance(p, last, shocks[j, t])
+            if _is_sound(last):
+                _store(last, paths[j, t])
+
+
 def draw_ahead(parameters: Floats, states: Floats, shocks: Floats, draws: Floats) -> None:
     """The observed series (T, series, N), one period on from each state, for (T, N) shocks."""
     p = to_fixed_tuple(parameters, PARAMETER_COUNT)
@@ -75,8 +88,12 @@ def invert(
     path: Floats,
     densities: Floats,
     work: Floats,
+    kept: Floats | None = None,
 ) -> tuple[int, bool]:
-    """Solve each period for its shocks. Returns the periods solved, and whether all were linear."""
+    """Solve each period for its shocks. Returns the periods solved, and whether all were linear.
+
+    `kept` gets the shocks.
+    """
     p, last = to_fixed_tuple(parameters, PARAMETER_COUNT), to_fixed_tuple(path[0], VARIABLE_COUNT)
     # At fixed places in memory, each value passes to the next operation in a register.
     work = with_columns(work, SHOCK_COUNT + 1)
@@ -85,6 +102,9 @@ def invert(
         last, densities[t], linear = _solve(p, last, shock, IN_ORDER, data[t], work)
         always_linear &= linear
         _store(last, path[t + 1])
+        if kept is not None:
+            for k in range(SHOCK_COUNT):
+                kept[t, k] = shock[k]
         if not densities[t] > IMPOSSIBLE:
             return t, always_linear
     return len(data), always_linear
@@ -101,10 +121,12 @@ def filter_particles(
     work: Floats,
     room: Floats,
     ancestors: Integers,
+    kept: Floats | None = None,
 ) -> int:
     """Draw the surplus shocks and solve for the rest. Returns the periods that some particle fits.
 
     `states` is (2, particles, variables), and `room` has a row for each drawn shock and two more.
+    `kept`, (T, particles, shocks + 1), gets each particle's shocks and the number of its parent.
     """
     p, shock = to_fixed_tuple(parameters, PARAMETER_COUNT), work[-1]
     log_weights, weights = room[-2], room[-1]
@@ -118,6 +140,10 @@ def filter_particles(
             last = to_fixed_tuple(before[ancestors[j]], VARIABLE_COUNT)
             now, log_weights[j], _ = _solve(p, last, shock, solved, data[t], work)
             _store(now, after[j])
+            if kept is not None:
+                for k in range(SHOCK_COUNT):
+                    kept[t, j, k] = shock[k]
+                kept[t, j, SHOCK_COUNT] = ancestors[j]
         densities[t] = normalise(log_weights, weights, 1.0) - math.log(len(ancestors))
         if not densities[t] > IMPOSSIBLE:
             return t

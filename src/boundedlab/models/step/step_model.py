@@ -7,8 +7,9 @@ from typing import Any
 import numpy as np
 
 from boundedlab.arrays import Floats, Integers
+from boundedlab.core.dynamics import Dynamics, History
 from boundedlab.errors import ConfigError, ModelError, suggestion
-from boundedlab.models.interface import Model, Moments, Parameters
+from boundedlab.models.interface import PARTICLES, Model, Moments, Parameters
 from boundedlab.models.step import replay, shock_map
 from boundedlab.models.step.compilation import Compiled
 from boundedlab.models.step.declaration import Declaration, Step, declare, place
@@ -88,20 +89,33 @@ class StepModel(Model):
     ) -> Floats:
         if not self.is_filtered():
             return self._invert(self._vector(values), data)[1]
-        vector, densities = self._vector(values), np.empty(len(data))
+        return self._filter(self._vector(values), data, generator, particles)[0]
+
+    def dynamics(self, values: Parameters) -> Dynamics:
+        return _StepDynamics(self, self._vector(values))
+
+    def _filter(
+        self,
+        vector: Floats,
+        data: Floats,
+        generator: np.random.Generator | None,
+        particles: int,
+        kept: Floats | None = None,
+    ) -> tuple[Floats, Floats, Integers]:
+        """The log densities, the last particles, and equally likely choices among those."""
+        densities = np.empty(len(data))
         solved = self._shocks_to_solve(vector, self._trial_states(vector))
         drawn, states = (
             np.setdiff1d(self._all_shocks, solved),
             np.tile(self._start, (2, particles, 1)),
         )
         room = self._work(), np.empty((len(drawn) + 2, particles)), np.arange(particles)
-        done = self._run(
-            "filter_particles", vector, data, solved, drawn, states, generator, densities, *room
-        )
+        given = vector, data, solved, drawn, states, generator
+        done = self._run("filter_particles", *given, densities, *room, kept)
         if done < len(data):
             last, still = states[done % 2, room[-1][0]], np.zeros(len(self.shocks))
             raise self._failure(vector, last, still, done, "no particle can give the observation")
-        return densities
+        return densities, states[done % 2], room[-1]
 
     def check_likelihood(self, values: Parameters, data: Floats) -> None:
         """Once that has passed, only a likelihood that met a nonlinear shock needs it again."""
@@ -122,7 +136,9 @@ class StepModel(Model):
         vector = self._vector(values)
         return self._draw_ahead(vector, self._invert(vector, data)[0], shocks)
 
-    def _invert(self, vector: Floats, data: Floats) -> tuple[Floats, Floats]:
+    def _invert(
+        self, vector: Floats, data: Floats, kept: Floats | None = None
+    ) -> tuple[Floats, Floats]:
         """The variables, from before the first observation, and the log densities."""
         if len(self.shocks) < len(self.observed):
             raise ConfigError(
@@ -132,7 +148,7 @@ class StepModel(Model):
             )
         path, densities = self._new_path(len(data)), np.empty(len(data))
         work = self._work()
-        done, linear = self._run("invert", vector, data, path, densities, work)
+        done, linear = self._run("invert", vector, data, path, densities, work, kept)
         self._in_doubt |= not linear
         if done == len(data):
             return path, densities
@@ -203,3 +219,37 @@ class StepModel(Model):
 
     def _work(self) -> Floats:
         return np.zeros((len(self.observed) + 2, len(self.shocks) + 1))
+
+
+class _StepDynamics(Dynamics):
+    """The state is the variables."""
+
+    def __init__(self, model: StepModel, vector: Floats) -> None:
+        self._model, self._vector = model, vector
+        self.rest, self.is_filtered = np.array(model._start, dtype=float), model.is_filtered()
+
+    def run(self, states: Floats, shocks: Floats) -> tuple[Floats, Floats]:
+        paths = np.full((*shocks.shape[:2], len(self.rest)), np.nan)
+        given = (np.ascontiguousarray(one, dtype=float) for one in (states, shocks))
+        self._model._run("run_ahead", self._vector, *given, paths)
+        return paths, paths[:, -1]
+
+    def latest(self, data: Floats, generator: np.random.Generator, count: int) -> Floats:
+        if not self.is_filtered:
+            return np.tile(self._model._invert(self._vector, data)[0][-1], (count, 1))
+        _, states, chosen = self._model._filter(self._vector, data, generator, PARTICLES)
+        return states[generator.choice(chosen, count)]
+
+    def history(self, data: Floats, generator: np.random.Generator) -> History:
+        """For a filtered model, the line of descent of one particle."""
+        shocks = np.empty((len(data), len(self._model.shocks)))
+        if self.is_filtered:
+            kept = np.empty((len(data), PARTICLES, shocks.shape[1] + 1))
+            chosen = self._model._filter(self._vector, data, generator, PARTICLES, kept)[2]
+            particle = generator.choice(chosen)
+            for t in reversed(range(len(data))):
+                shocks[t], particle = kept[t, particle, :-1], int(kept[t, particle, -1])
+            states = np.vstack([self.rest, self.from_rest(shocks[None])[0][0]])
+        else:
+            states = self._model._invert(self._vector, data, shocks)[0]
+        return History(states, shocks, states[1:], {}, {})

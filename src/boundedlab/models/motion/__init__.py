@@ -1,0 +1,1 @@
+"""The `Dynamics` of each kind of model: from any state, and along observed data."""
