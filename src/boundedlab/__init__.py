@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from boundedlab.models.step.step_model import model
     from boundedlab.own_data.api import EstimateWarning, estimate
     from boundedlab.own_data.result import Estimate
+    from boundedlab.own_data.saving.fits import load
 
 __all__ = [
     "BoundedLabError",
@@ -21,6 +22,7 @@ __all__ = [
     "Model",
     "estimate",
     "get_model",
+    "load",
     "model",
     "read_series",
 ]
@@ -33,6 +35,7 @@ _HOMES = {
     "Model": "models.interface",
     "estimate": "own_data.api",
     "get_model": "models.loading",
+    "load": "own_data.saving.fits",
     "model": "models.step.step_model",
     "read_series": "data.reader",
 }

@@ -5,17 +5,31 @@ import re
 import sys
 import textwrap
 import typing
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
+from boundedlab.cli.outputs import check_outputs
 from boundedlab.cli.pairs import pairs
 from boundedlab.cli.read import add_reading_options
-from boundedlab.errors import ConfigError
-from boundedlab.models.loading import is_model_file
+from boundedlab.errors import BoundedLabError, ConfigError
+from boundedlab.models.loading import is_model_file, model_files
 from boundedlab.own_data.models import Model, known_models, load_model
 
-_OWN = ("command", "handler", "model", "files", "json", "quiet", "posterior", "loaded")
+if TYPE_CHECKING:
+    from boundedlab.own_data.result import Estimate
+
+_SWITCHES = {
+    "json": "print JSON",
+    "quiet": "report no progress",
+    "intervals": "add a 95%% interval for every parameter, also on a bound or weakly identified",
+}
+_OUTPUTS = {
+    "save": ("OUT.zip", "save the fit, for boundedlab.load in Python"),
+    "posterior": ("OUT.nc", "save smc's draws for ArviZ"),
+    "report": ("OUT.html", "write one page with the estimates, responses, forecasts and checks"),
+}
+_OWN = ("command", "handler", "model", "files", "loaded", *_SWITCHES, *_OUTPUTS)
 # `read` calls it that, too.
 _FLAGS = {"column": ["--series", "--column"]}
 _LISTS = {"exclude": "PERIOD[:PERIOD],...", "deseasonalise": "ROLE,..."}
@@ -39,11 +53,10 @@ def add_to(commands: argparse._SubParsersAction, words: Sequence[str]) -> None:
     parser.add_argument(
         "files", type=Path, nargs="+", metavar="FILE", help="one, or one per series"
     )
-    parser.add_argument("--json", action="store_true", default=False, help="print JSON")
-    parser.add_argument("--quiet", action="store_true", default=False, help="report no progress")
-    parser.add_argument(
-        "--posterior", type=Path, default=None, metavar="OUT.nc", help="save smc's draws for ArviZ"
-    )
+    for name, text in _SWITCHES.items():
+        parser.add_argument(f"--{name}", action="store_true", default=False, help=text)
+    for name, (form, text) in _OUTPUTS.items():
+        parser.add_argument(f"--{name}", default=None, metavar=form, help=text)
     parser.set_defaults(handler=_estimate)
     if words[:1] == ["estimate"]:
         named = [word for word in words[1:] if word in known_models()]
@@ -58,13 +71,11 @@ def add_to(commands: argparse._SubParsersAction, words: Sequence[str]) -> None:
 
 def _first_positional(words: Sequence[str]) -> str:
     """Only a file in the model's place may be run. All its options but these take a value."""
-    is_value = False
+    is_value, switches = False, [f"--{name}" for name in (*_SWITCHES, "help")]
     for word in words:
         if not (is_value or word.startswith("-")):
             return word
-        is_value = (
-            not is_value and "=" not in word and word not in ("--json", "--quiet", "--help", "-h")
-        )
+        is_value = not is_value and "=" not in word and word not in ("-h", *switches)
     return ""
 
 
@@ -117,10 +128,39 @@ def _estimate(arguments: argparse.Namespace) -> int:
     usual = loaded.Options.model_fields["method"].default if loaded else ""
     if arguments.posterior and options.get("method", usual) != "smc":
         raise ConfigError("--posterior needs --method smc.")
-    result = fit_model(model, arguments.files, options, progress=not arguments.quiet)
-    print(result.to_json() if arguments.json else result)
-    for warning in result.warnings if arguments.json else ():
-        print(f"warning: {warning}", file=sys.stderr)
-    if arguments.posterior:
-        result.to_netcdf(arguments.posterior)
+    outputs = {f"--{name}": getattr(arguments, name) for name in _OUTPUTS}
+    if arguments.posterior and not Path(arguments.posterior).parent.exists():
+        del outputs["--posterior"]  # Its folder is made when it is written.
+    check_outputs(outputs, [*arguments.files, *model_files(arguments.model)])
+    _deliver(fit_model(model, arguments.files, options, progress=not arguments.quiet), arguments)
     return 0
+
+
+def _deliver(fit: "Estimate", arguments: argparse.Namespace) -> None:
+    """Whichever step fails or is interrupted, the estimate is still printed and saved."""
+    failures = []
+
+    def attempt(step: Callable[..., object], path: str | None, **options: bool) -> None:
+        try:
+            if path is not None:
+                step(path, **options)
+        except BoundedLabError as error:
+            failures.append(str(error))
+
+    try:
+        if arguments.intervals:
+            fit.intervals()
+    except BoundedLabError as error:
+        failures.append(f"There are no intervals. {error}")
+    finally:
+        intervals = bool(fit.known_intervals)
+        try:
+            print(fit.to_json(intervals) if arguments.json else fit.summary(intervals), flush=True)
+            for warning in fit.warnings if arguments.json else ():
+                print(f"warning: {warning}", file=sys.stderr)
+        finally:
+            attempt(fit.save, arguments.save)
+            attempt(fit.to_netcdf, arguments.posterior)
+    attempt(fit.to_html, arguments.report, intervals=intervals)
+    if failures:
+        raise BoundedLabError("\n".join(failures))

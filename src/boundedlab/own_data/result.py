@@ -1,13 +1,14 @@
-"""An estimate on a user's data, as a table to read and as JSON."""
+"""An estimate on a user's data, and the forms in which it is shown and kept."""
 
+import importlib
 import json
 import math
-import textwrap
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from numbers import Real
 from os import PathLike
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple, overload
 
 import numpy as np
 import pandas as pd
@@ -19,12 +20,21 @@ from boundedlab.estimators.fit import Fit, Parameters
 from boundedlab.estimators.likelihood import LogLikelihood
 from boundedlab.files import atomic
 from boundedlab.own_data.options import date_label
+from boundedlab.own_data.printed import printed
+from boundedlab.own_data.writing import File, write
 
 if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
     from boundedlab.own_data.problem import Problem
 
-_WIDTH = 96
+LEVEL = 0.95
 _FEWEST_TERMS = 20
+_JSON_KEYS = (
+    "model", "method", "parameters", "standard_errors", "fixed", "on_bound", "objective",
+    "objective_name", "converged", "sample", "statistics", "seed", "description", "notes",
+    "warnings",
+)  # fmt: skip
 
 
 @dataclass(frozen=True)
@@ -96,6 +106,12 @@ class Outcome:
     problem: "Problem | None" = None
 
 
+class Detached(NamedTuple):
+    reason: str
+    record: dict[str, Any]
+    """The problem as it was saved, so that saving again loses nothing."""
+
+
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
 class Estimate:
     """The result of `boundedlab.estimate`. Print it for a table."""
@@ -126,30 +142,72 @@ class Estimate:
     """Weighted draws from a posterior, or the runs of a simulated estimator."""
     problem: "Problem | None" = None
     """The model, sample and options, for what follows the fit. A user's study may give none."""
-    _intervals: dict[float, pd.DataFrame] = field(default_factory=dict, init=False)
+    detached: Detached | None = None
+    """In place of `problem`, in a fit that was loaded without its model."""
+    known_intervals: dict[float, pd.DataFrame] = field(default_factory=dict, init=False)
+    """Those computed so far, by level."""
 
-    def intervals(self, level: float = 0.95) -> pd.DataFrame:
+    def intervals(self, level: float = LEVEL) -> pd.DataFrame:
         """An interval for every free parameter, also on a bound or weakly identified.
 
         The columns are low, high, method and identification; `attrs["notes"]` says more.
         """
-        if level not in self._intervals:
+        if not (isinstance(level, Real) and 0 < float(level) < 1):
+            raise ConfigError(f"A level lies between 0 and 1, like 0.95, but is given {level!r}.")
+        if (level := float(level)) not in self.known_intervals:
             from boundedlab.own_data.uncertainty import intervals
 
-            self._intervals[level] = intervals(self, level)
-        return self._intervals[level].copy()
+            if self.detached:
+                raise ConfigError(self.detached.reason)
+            self.known_intervals[level] = intervals(self, level)
+        return self.known_intervals[level].copy()
+
+    def summary(self, intervals: bool | float = False) -> str:
+        """What `print` shows. Here and below, `intervals` is True for 95%, or another level."""
+        return printed(self, self._level(intervals))
 
     def to_frame(self) -> pd.DataFrame:
         columns = {"estimate": self.parameters, "standard_error": self.standard_errors}
         return pd.DataFrame(columns).rename_axis("parameter")
 
-    def to_dict(self) -> dict[str, Any]:
+    def to_dict(self, intervals: bool | float = False) -> dict[str, Any]:
         """Plain JSON values, with None for NaN."""
-        unlisted = ("title", "meanings", "data", "draws", "problem", "_intervals")
-        return _plain({key: value for key, value in vars(self).items() if key not in unlisted})
+        values = {key: getattr(self, key) for key in _JSON_KEYS}
+        if level := self._level(intervals):
+            found = self.intervals(level)
+            notes, rows = found.attrs.get("notes", []), found.to_dict("index")
+            values["intervals"] = {"level": level, "parameters": rows, "notes": notes}
+        return _plain(values)
 
-    def to_json(self) -> str:
-        return json.dumps(self.to_dict(), indent=2, allow_nan=False)
+    def to_json(self, intervals: bool | float = False) -> str:
+        return json.dumps(self.to_dict(intervals), indent=2, allow_nan=False)
+
+    def to_latex(self, path: File | None = None, *, intervals: bool | float = False) -> str:
+        """The table of estimates with its notes, for a paper that loads booktabs."""
+        return _written(_module("display.tables").latex(self, self._level(intervals)), path)
+
+    def to_html(self, path: File | None = None, *, intervals: bool | float = False) -> str:
+        """One self-contained page with the tables and plots, as --report writes it."""
+        return _written(_module("display.page").page(self, self._level(intervals)), path)
+
+    @overload
+    def plot(self, kind: None = None, **options: Any) -> "dict[str, Figure]": ...
+
+    @overload
+    def plot(self, kind: str, **options: Any) -> "Figure": ...
+
+    def plot(self, kind: str | None = None, **options: Any) -> "Figure | dict[str, Figure]":
+        """One Matplotlib figure, or all that suit this fit by kind.
+
+        The kinds are estimates, posterior, fit, responses, variance, history, states, shocks,
+        diagnostics and forecast; and, only by name, counterfactual and frontier. `options` go to
+        the method that computes what is drawn, as in `plot("forecast", periods=12)`.
+        """
+        return _module("display.plots").plot(self, kind, options)
+
+    def save(self, path: File) -> None:
+        """Write a zip file for `boundedlab.load`. It holds the data, and no code."""
+        _module("saving.fits").save(self, path)
 
     def to_netcdf(self, path: str | PathLike[str]) -> None:
         """Save a posterior for `arviz.from_netcdf`, as one chain of equally weighted draws."""
@@ -167,50 +225,27 @@ class Estimate:
             raise ConfigError(f"{path} cannot be written: {error.strerror}.") from None
 
     def __repr__(self) -> str:
-        sample = self.sample
-        columns = ", ".join(f"{role} = {name!r}" for role, name in sample["columns"].items())
-        head = {
-            "Method": f"{self.method}. {self.description}",
-            "Columns": columns,
-            "Data": sample["preparation"],
-            "Sample": "{start} to {end}, {observations} observations".format(**sample),
-        }
-        state = "converged" if self.converged else "NOT CONVERGED"
-        foot = [
-            f"{self.objective_name[0].upper()}{self.objective_name[1:]} {self.objective:.3f}; "
-            f"{state}; seed {self.seed}.",
-            *(_paragraph("Note", note) for note in self.notes),
-            *(_paragraph("Warning", warning) for warning in self.warnings),
-        ]
-        head_lines = [self.title, *(_paragraph(label, text) for label, text in head.items())]
-        return "\n\n".join("\n".join(lines) for lines in (head_lines, self._rows(), foot))
+        return self.summary()
 
-    def _rows(self) -> list[str]:
-        rows = [("Parameter", "Estimate", "Std. error", "")]
-        for name, value in (self.parameters | self.fixed).items():
-            error = "fixed" if name in self.fixed else _number(self.standard_errors[name])
-            error = "on bound" if name in self.on_bound else error
-            rows.append((name, _number(value), error, self.meanings.get(name, "")))
-        width = max(len(name) for name, *_ in rows)
-        return [f"{a:<{width}} {b:>11} {c:>11}  {d}".rstrip() for a, b, c, d in rows]
+    def _repr_html_(self) -> str:
+        return _module("display.tables").notebook(self)
+
+    def _level(self, intervals: bool | float | None) -> float | None:
+        if intervals is False or intervals is None:
+            return None
+        self.intervals(level := LEVEL if intervals is True else intervals)
+        return float(level)
 
 
-def _number(value: float) -> str:
-    if not math.isfinite(value):
-        return "none"
-    return f"{value:.4f}" if value == 0 or 5e-4 <= abs(value) < 1e5 else f"{value:.1e}"
+def _module(name: str) -> Any:
+    """By name, so that the keys of results leave it out: editing a plot must rerun no fit."""
+    return importlib.import_module(f"boundedlab.own_data.{name}")
 
 
-def _paragraph(label: str, text: str) -> str:
-    # Flags and dates stay whole, so that they can be copied.
-    return textwrap.fill(
-        text,
-        _WIDTH,
-        initial_indent=f"{label + ':':<9}",
-        subsequent_indent=" " * 9,
-        break_on_hyphens=False,
-        break_long_words=False,
-    )
+def _written(text: str, path: File | None) -> str:
+    if path is not None:
+        write(path, text)
+    return text
 
 
 def _plain(value: Any) -> Any:

@@ -8,17 +8,19 @@ from typing import Any
 import matplotlib as mpl
 import matplotlib.style
 from matplotlib.figure import Figure
+from matplotlib.font_manager import findfont, get_font
+from matplotlib.text import Text
 
 from boundedlab.report.figures import STYLE
 from boundedlab.report.layout import PAGE_WIDTH
 
 # The second font has scripts that the first lacks.
-_STYLE = STYLE | {"font.family": [STYLE["font.family"], "DejaVu Sans"]}
+_FONTS = [STYLE["font.family"], "DejaVu Sans"]
 
 
 def styled() -> AbstractContextManager[Any]:
     """Build a `StyledFigure` within this."""
-    return mpl.style.context(["default", _STYLE])
+    return mpl.style.context(["default", STYLE, {"font.family": _FONTS}])
 
 
 class StyledFigure(Figure):
@@ -44,11 +46,11 @@ class StyledFigure(Figure):
 
 def to_svg(figure: Figure) -> bytes:
     """Letters are outlines, unless our fonts lack some: then the browser sets them."""
-    for letters in ("path", "none"):
-        with styled(), warnings.catch_warnings(record=True) as caught:
-            warnings.simplefilter("always")
-            mpl.rcParams["svg.fonttype"] = letters
-            Figure.savefig(figure, file := io.BytesIO(), format="svg", metadata={"Date": None})
-        if not any("missing from font" in str(warning.message) for warning in caught):
-            break
+    letters = {letter for text in figure.findobj(Text) for letter in text.get_text()}
+    fonts = [get_font(findfont(family)) for family in _FONTS]
+    known = all(any(font.get_char_index(ord(one)) for font in fonts) for one in letters - {"\n"})
+    with styled(), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing from font")
+        mpl.rcParams["svg.fonttype"] = "path" if known else "none"
+        Figure.savefig(figure, file := io.BytesIO(), format="svg", metadata={"Date": None})
     return file.getvalue()

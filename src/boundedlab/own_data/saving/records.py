@@ -1,0 +1,99 @@
+"""What `fit.json` holds, and the checks that it must pass.
+
+Keys that a later release adds within the same format are ignored.
+"""
+
+from typing import Any, Self
+
+import numpy as np
+import pandas as pd
+from pydantic import BaseModel, ConfigDict, model_validator
+
+INTERVAL_COLUMNS = ["low", "high", "method", "identification"]
+
+
+class _Record(BaseModel):
+    model_config = ConfigDict(strict=True, arbitrary_types_allowed=True)
+
+
+class SampleRecord(_Record):
+    """A `Sample` without its table, which is the fit's `data`."""
+
+    columns: dict[str, Any]
+    preparation: str
+    warnings: list[str]
+    notes: list[str]
+    excluded: np.ndarray | None
+    unobserved: np.ndarray | None
+    restore: dict[str, Any]
+
+
+class ModelRecord(_Record):
+    """Enough to recognise a user's model, and nothing from which to run it."""
+
+    digests: dict[str, str | None]
+    values: dict[str, float]
+    paths: np.ndarray
+
+
+class ProblemRecord(_Record):
+    options: dict[str, Any]
+    """Every one, since defaults may change."""
+    chosen: list[str]
+    """Those that the user set."""
+    bounds: dict[str, tuple[float, float]]
+    fixed: dict[str, float]
+    filter_particles: int
+    sample: SampleRecord
+    own_model: ModelRecord | None
+    own_moments: dict[str, str | None] | None
+    """The digests of a function given as the option `moments`."""
+
+
+class FitRecord(_Record):
+    """The fields of an `Estimate`."""
+
+    model: str
+    method: str
+    parameters: dict[str, float]
+    standard_errors: dict[str, float]
+    fixed: dict[str, float]
+    on_bound: list[str]
+    objective: float
+    objective_name: str
+    converged: bool
+    sample: dict[str, Any]
+    statistics: dict[str, Any]
+    seed: int
+    description: str
+    notes: list[str]
+    warnings: list[str]
+    title: str
+    meanings: dict[str, str]
+    data: pd.DataFrame
+    draws: pd.DataFrame | None
+
+
+class Content(_Record):
+    fit: FitRecord
+    problem: ProblemRecord | None
+    intervals: dict[float, pd.DataFrame]
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        fit, sample = self.fit, self.problem and self.problem.sample
+        marks = [sample.excluded, sample.unobserved] if sample else []
+        checks = {
+            "standard errors": fit.parameters.keys() == fit.standard_errors.keys(),
+            "data": not fit.data.empty,
+            "dates and columns": isinstance(fit.sample.get("columns"), dict)
+            and {"start", "end", "observations", "preparation"} <= fit.sample.keys(),
+            "excluded periods": all(
+                one is None or (one.dtype == bool and one.shape == (len(fit.data),))
+                for one in marks
+            ),
+            "intervals": all(set(INTERVAL_COLUMNS) <= set(one) for one in self.intervals.values()),
+        }
+        if wrong := [name for name, holds in checks.items() if not holds]:
+            raise ValueError(f"its {wrong[0]} do not agree with the rest")
+        return self

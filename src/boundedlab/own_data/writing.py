@@ -1,0 +1,51 @@
+"""Writing a file that a user names, whole or not at all."""
+
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from boundedlab.errors import ConfigError
+from boundedlab.files import atomic
+
+File = str | os.PathLike[str]
+
+
+def write(path: File, content: str | bytes) -> None:
+    with _explained(path), atomic(_target(path)) as draft:
+        draft.write_bytes(content.encode(errors="replace") if isinstance(content, str) else content)
+
+
+def check_writable(path: File) -> None:
+    """Raise now what `write` would raise later."""
+    with _explained(path):
+        target = _target(path)
+        # Its name is as long as that of the draft.
+        probe = target.with_name(f".{os.urandom(4).hex()}.{target.name}")
+        probe.touch(exist_ok=False)
+        probe.unlink()
+
+
+def _target(path: File) -> Path:
+    """Behind any link, since the draft takes the target's place."""
+    if not isinstance(path, str | os.PathLike):
+        raise ConfigError(f"A file's name is needed, not {type(path).__name__}.")
+    given = Path(path).expanduser()
+    if given.is_dir() or os.fspath(path).endswith(("/", os.sep)):
+        raise ValueError("it is a folder")
+    if given.exists() and not given.is_file():
+        raise ValueError("it is not a plain file")
+    if given.exists() and not os.access(given, os.W_OK):
+        raise ValueError("it is read-only")
+    if not (target := given.resolve()).parent.is_dir():
+        raise ValueError(f"there is no folder {target.parent}")
+    return target
+
+
+@contextmanager
+def _explained(path: File) -> Iterator[None]:
+    try:
+        yield
+    except (OSError, RuntimeError, ValueError) as error:
+        cause = getattr(error, "strerror", None) or str(error).removesuffix(".")
+        raise ConfigError(f"{path} cannot be written: {cause}.") from None
