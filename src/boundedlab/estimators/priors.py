@@ -5,7 +5,8 @@ from collections.abc import Mapping
 from typing import Any, Literal
 
 import numpy as np
-from scipy import optimize, special, stats
+import scipy  # `scipy.stats` then loads at its first use, which spares most fits a second.
+from scipy import optimize, special
 
 from boundedlab.arrays import Floats
 from boundedlab.errors import ConfigError, suggestion
@@ -20,14 +21,14 @@ def distribution(family: str, mean: float, sd: float) -> Any:
         raise ConfigError(f"No prior is named '{family}'. {suggestion(family, FAMILIES)}")
     if sd > 0:
         if family == "normal":
-            return stats.norm(mean, sd)
+            return scipy.stats.norm(mean, sd)
         if family == "positive_normal":
-            return stats.truncnorm(-mean / sd, np.inf, mean, sd)
+            return scipy.stats.truncnorm(-mean / sd, np.inf, mean, sd)
         if family == "inverse_gamma" and mean > 0:
             shape = 2 + (mean / sd) ** 2
-            return stats.invgamma(shape, scale=mean * (shape - 1))
+            return scipy.stats.invgamma(shape, scale=mean * (shape - 1))
         if family == "beta" and (size := mean * (1 - mean) / sd**2 - 1) > 0:
-            return stats.beta(mean * size, (1 - mean) * size)
+            return scipy.stats.beta(mean * size, (1 - mean) * size)
     raise ConfigError(f"No {family} distribution has mean {mean:g} and SD {sd:g}.")
 
 
@@ -49,13 +50,13 @@ def inverse_gamma(mean: float, sd: float, reading: InverseGamma) -> Any:
 
         above_one = optimize.brentq(surplus, 1e-300, 1 + (mean / sd) ** 2, xtol=1e-300)
         shape, scale = 1 + above_one, square * above_one
-    return stats.gengamma(shape, -2, scale=math.sqrt(scale))
+    return scipy.stats.gengamma(shape, -2, scale=math.sqrt(scale))
 
 
 def within(prior: Any, lower: float, upper: float) -> Any:
     """A SciPy distribution or (family, mean, SD), cut off at these bounds. None is uniform."""
     if prior is None:
-        return stats.uniform(lower, upper - lower)
+        return scipy.stats.uniform(lower, upper - lower)
     if isinstance(prior, tuple | list) and len(prior) == 3:
         prior = distribution(*prior)
     if not all(hasattr(prior, name) for name in ("logpdf", "cdf", "ppf", "dist")):
