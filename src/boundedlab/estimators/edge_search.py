@@ -14,11 +14,10 @@ from boundedlab.estimators.abilities import HasDeterminacyEdge, require
 from boundedlab.estimators.fit import Box, Fit, Parameters
 from boundedlab.estimators.likelihood import LogLikelihood, maximise, random_starts, shortfall
 from boundedlab.estimators.scored_likelihood import scored
+from boundedlab.estimators.scoring import EDGE as EDGE
 
 Bounds = Mapping[Any, tuple[float, float]]
-# A determinacy margin below this is on the edge.
-EDGE = 2e-3
-# What keeping half that margin may cost in log likelihood.
+# What keeping half the margin EDGE may cost in log likelihood.
 _COST_OF_MARGIN = 0.02
 
 

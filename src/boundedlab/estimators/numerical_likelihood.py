@@ -15,7 +15,7 @@ LogDensities = Callable[[Parameters], Floats]
 """One for each period. Raises ModelError where undefined."""
 
 # As shares of a parameter's range. They are wide enough for densities that carry a solver's error.
-_SCORE_STEP, _HESSIAN_STEP = 1e-5, 1e-4
+_SCORE_STEP, _QUICK_STEP, _HESSIAN_STEP = 1e-5, 1e-7, 1e-4
 _DRAWS_PER_START = 20
 
 
@@ -39,32 +39,53 @@ def promising_starts(
 
 def with_scores(densities: LogDensities, box: Box) -> likelihood.LogLikelihood:
     """Central differences, or one-sided ones at the edge of the box or of the model."""
+    return _differenced(densities, box, _SCORE_STEP, both_sides=True)
 
-    def evaluate(point: Parameters) -> tuple[Floats, Floats]:
-        centre, scores = densities(point), []
-        for name, lower, upper in zip(box.names, box.lower, box.upper, strict=True):
-            sides, step = [], _SCORE_STEP * (upper - lower)
-            for move in (-step, step):
-                try:
-                    if lower <= point[name] + move <= upper:
-                        sides.append(
-                            (densities({**point, name: point[name] + move}) - centre) / move
-                        )
-                except ModelError:
-                    continue
-            scores.append(np.mean(sides, axis=0) if sides else np.zeros(len(centre)))
-        return centre, np.column_stack(scores)
 
-    return evaluate
+def with_quick_scores(densities: LogDensities, box: Box) -> likelihood.LogLikelihood:
+    """One-sided differences, which serve a search at half the cost."""
+    return _differenced(densities, box, _QUICK_STEP, both_sides=False)
+
+
+def standard_errors(
+    densities: LogDensities, box: Box, estimate: Parameters, lags: int | None = 4
+) -> dict[str, float]:
+    scored = with_scores(densities, box)
+    return likelihood.standard_errors(scored, box, estimate, lags, _HESSIAN_STEP)
 
 
 def maximise(
     densities: LogDensities, box: Box, starts: list[dict[str, float]]
 ) -> tuple[Fit, dict[str, float]]:
     """The highest peak, and its sandwich standard errors."""
-    scored = with_scores(densities, box)
-    fit = likelihood.maximise(scored, box, starts)
+    fit = likelihood.maximise(with_scores(densities, box), box, starts)
     if not math.isfinite(fit.objective):
         return fit, {}
-    errors = likelihood.standard_errors(scored, box, fit.parameters, step=_HESSIAN_STEP)
+    errors = standard_errors(densities, box, fit.parameters)
     return replace(fit, evaluations=fit.evaluations * (2 * len(box.names) + 1)), errors
+
+
+def _differenced(
+    densities: LogDensities, box: Box, share: float, both_sides: bool
+) -> likelihood.LogLikelihood:
+    ranges = list(zip(box.names, box.lower.tolist(), box.upper.tolist(), strict=True))
+
+    def evaluate(point: Parameters) -> tuple[Floats, Floats]:
+        centre = densities(point)
+        scores = np.zeros((len(ranges), len(centre)))
+        for row, (name, lower, upper) in zip(scores, ranges, strict=True):
+            # A value far smaller than its range may be a scale, and needs a step of its own size.
+            step = share * min(upper - lower, 10 * abs(point[name]) + (upper - lower) / 100)
+            sides = 0
+            for move in (step, -step):
+                if lower <= point[name] + move <= upper and (both_sides or not sides):
+                    try:
+                        row += (densities({**point, name: point[name] + move}) - centre) / move
+                    except ModelError:
+                        continue
+                    sides += 1
+            if sides == 2:
+                row /= 2
+        return centre, scores.T
+
+    return evaluate

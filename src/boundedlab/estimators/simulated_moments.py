@@ -6,10 +6,11 @@ from collections.abc import Callable
 import numpy as np
 
 from boundedlab.arrays import Floats
-from boundedlab.errors import DataError
+from boundedlab.errors import DataError, ModelError
 from boundedlab.estimators import moments
 from boundedlab.estimators.fit import Box, Fit, Parameters
 from boundedlab.estimators.numerical_likelihood import promising_starts
+from boundedlab.estimators.scoring import Objective
 
 Statistics = Callable[[Floats], Floats]
 """From observed series (T, n) to their moments."""
@@ -76,3 +77,32 @@ def match(
         return fit, moments.standard_errors(
             batch, target, box, fit.parameters, simulation_size=len(shocks), step=_ERROR_STEP
         )
+
+
+def as_objective(
+    moments_at: Callable[[Parameters], Floats], found: Floats, draws: Floats, box: Box, samples: int
+) -> Objective:
+    """Minus half of J with efficient weights, whose differences are half chi-square.
+
+    `draws` are the moments of many samples from the fitted model. `moments_at` averages over
+    `samples` more, whose noise adds to that of the data's moments, `found`.
+    """
+    count, size = draws.shape
+    spread = draws.std(axis=0, ddof=1)
+    if count <= 2 * size or not spread.all():
+        raise ModelError("the fitted model's samples do not show how its moments vary")
+    variances, directions = np.linalg.eigh(np.atleast_2d(np.corrcoef(draws.T)))
+    kept = variances > 1e-9
+    # Weights that are themselves estimated cost the second factor.
+    inflation = (1 + 1 / samples) * (count / (count - size)) ** 2
+    whiten = (directions[:, kept] / np.sqrt(inflation * variances[kept])).T / spread
+
+    def objective(point: Parameters) -> tuple[float, Floats, Floats]:
+        centre, slopes = moments_at(point), []
+        for name, upper, width in zip(box.names, box.upper, box.width, strict=True):
+            step = _STEPS[-1] * width * (1 if point[name] + _STEPS[-1] * width < upper else -1)
+            slopes.append((moments_at({**point, name: point[name] + step}) - centre) / step)
+        gaps, root = whiten @ (found - centre), whiten @ np.array(slopes).T
+        return float(-gaps @ gaps / 2), gaps @ root, root
+
+    return objective

@@ -128,13 +128,13 @@ def _doubts(outcome: Outcome, on_bound: list[str]) -> Iterator[str]:
         ranges = ", ".join("{} [{:g}, {:g}]".format(n, *outcome.bounds[n]) for n in on_bound)
         yield (
             f"On a bound, and so without a standard error: {ranges}. The option 'bounds' sets "
-            "others."
+            "others, and the intervals hold even there."
         )
     errors = outcome.standard_errors
     if lacking := [n for n in errors if n not in on_bound and not math.isfinite(errors[n])]:
         yield (
             f"No standard error for {', '.join(lacking)}: the objective is flat in some "
-            "direction, so the data do not identify every parameter. Consider fixing some."
+            "direction, so the data do not identify every parameter. The intervals show which."
         )
 
 

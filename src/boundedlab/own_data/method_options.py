@@ -1,6 +1,8 @@
 """The options of the four methods that serve any model."""
 
-from pydantic import Field, PositiveFloat
+from typing import Any, ClassVar
+
+from pydantic import Field, PositiveFloat, model_validator
 
 from boundedlab.limits import (
     BurnIn,
@@ -16,6 +18,9 @@ from boundedlab.own_data.options import Options
 
 
 class MethodOptions(Options):
+    implied: ClassVar[dict[str, str]] = {}
+    """Options that only a paper's method has. Without `method`, they choose it."""
+
     starts: StartCount = 5
     """Searches, from the best of 20 times as many random points."""
     draws: DrawCount = Field(default=300, ge=10)
@@ -34,3 +39,12 @@ class MethodOptions(Options):
     """smc: of parameters. Four times as many importance draws follow."""
     priors: dict[str, tuple[float, PositiveFloat]] = Field(default_factory=dict)
     """smc: normal ones within the bounds, in place of the model's, as NAME=MEAN:SD."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _imply_method(cls, given: Any) -> Any:
+        if isinstance(given, dict) and "method" not in given:
+            for option, method in cls.implied.items():
+                if option in given:
+                    return {**given, "method": method}
+        return given

@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
-from typing import Self
+from typing import Any, ClassVar, Self
 
 import numpy as np
 import pandas as pd
@@ -19,8 +19,10 @@ from boundedlab.estimators import (
 )
 from boundedlab.estimators.abilities import HasForecastDraws, HasLikelihood, require
 from boundedlab.estimators.fit import Box, Fit, Parameters
+from boundedlab.estimators.likelihood import LogLikelihood
 from boundedlab.estimators.posterior_sampler import Sampler
 from boundedlab.estimators.priors import Prior, within
+from boundedlab.estimators.scoring import Surface, Top, of_likelihood
 from boundedlab.models.interface import PARTICLES, Model
 from boundedlab.own_data.method_options import MethodOptions
 from boundedlab.own_data.models import Say
@@ -28,6 +30,7 @@ from boundedlab.own_data.posterior import summarise
 from boundedlab.own_data.result import Outcome, Sample
 from boundedlab.seeds import stream
 
+HAC_LAGS = 4
 _MOST_SIMULATED_NUMBERS = 10**8
 
 
@@ -44,10 +47,14 @@ class Problem:
     filter_particles: int = PARTICLES
     purpose: str = "own model"
     """Names its random streams."""
+    trusts_likelihood: ClassVar[bool] = False
+    """Whether the exact likelihood gives the intervals even after the method `moments`."""
 
     def __post_init__(self) -> None:
         table, names = self.sample.table, list(self.model.observed)
         self.series = self.model.as_array(table if set(names) <= set(table) else table.to_numpy())
+        self.kept: dict[str, Any] = {}
+        """What is costly to find again after the fit."""
         self.box, self.streams = Box(self.bounds), partial(stream, self.options.seed, self.purpose)
 
     def solve(self) -> Outcome:
@@ -63,18 +70,18 @@ class Problem:
         return replace(self, sample=sample, options=self.options.model_copy(update={"seed": seed}))
 
     def exact(self) -> Outcome:
-        starts = self._checked_starts()
-        self.say("searching")
-        if self._likely.is_filtered():
-            found = noisy_likelihood.maximise(self._at_vector, self.box, self.streams, self.say)
+        if self.is_filtered():
+            self._checked_starts()
+            found = noisy_likelihood.maximise(self.at_vector, self.box, self.streams, self.say)
             words = (
                 f"Maximum likelihood by a particle filter with {self.filter_particles} "
                 "particles. Estimates and standard errors are those of a quadratic fitted to its "
                 "noisy values."
             )
         else:
-            found = numerical_likelihood.maximise(self._densities, self.box, starts)
-            tried = f"{len(starts)} starts" if len(starts) > 1 else "one start"
+            fit, count = self.surface.best(self.peaks), len(self.peaks)
+            found = fit, self.errors(fit.parameters) if math.isfinite(fit.objective) else {}
+            tried = f"{count} starts" if count > 1 else "one start"
             words = f"Maximum likelihood from {tried}. Sandwich standard errors."
         self._check(found[0].parameters)
         return self.outcome(found, words)
@@ -87,10 +94,9 @@ class Problem:
             draws = model.forecast_draws({**self.fixed, **point}, self.series, shocks)
             return forecast_density.log_densities(draws, later)[self._counted]
 
-        starts = self._checked_starts()
-        densities(starts[0])
+        densities(self._checked_starts()[0])
+        peak = self.surface.best(self.peaks).parameters
         self.say("searching from the peak of the exact likelihood")
-        peak = numerical_likelihood.maximise(self._densities, self.box, starts)[0].parameters
         outcome = self.outcome(
             numerical_likelihood.maximise(densities, self.box, [peak]),
             f"Maximum likelihood with a kernel density of {self.options.draws} draws, from the "
@@ -106,7 +112,7 @@ class Problem:
         options, periods = self.options, len(self.series)
         if not self.sample.counted().all():
             raise ConfigError("These moments cannot leave periods out. Use another method.")
-        statistics, words = self._statistics()
+        statistics, words = self.statistics()
         block = options.block or math.isqrt(periods)
         if block > periods // 2 or (words != "your own" and options.lags >= periods // 2):
             raise ConfigError(
@@ -121,7 +127,7 @@ class Problem:
         def simulate(point: Parameters, shocks: Floats) -> Floats:
             return self.model.observed_path({**self.fixed, **point}, shocks)
 
-        shocks = self._shocks("samples", options.samples, options.burn_in + periods)
+        shocks = self.sample_shocks()
         self.say("searching")
         found = simulated_moments.match(
             simulate, statistics, target, self.box, shocks, self.streams("starts"), options.starts
@@ -136,13 +142,16 @@ class Problem:
             "moments": target.moments.tolist(),
             "moment_errors": target.standard_errors.tolist(),
         }
-        note = "In samples of a few hundred periods, these standard errors tend to be too small."
+        note = (
+            "In samples of a few hundred periods, these standard errors tend to be too small. "
+            "Prefer the intervals."
+        )
         return replace(outcome, objective_name="J", statistics=numbers, notes=[note])
 
     def smc(self) -> Outcome:
         self._checked_starts()
-        prior, count = self._prior(), self.options.particles
-        sampler = Sampler(self._at_vector, prior, self.streams, say=self.say)
+        prior, count = self.prior(), self.options.particles
+        sampler = Sampler(self.at_vector, prior, self.streams, say=self.say)
         posterior = sampler.temper_and_weigh(count, 4 * count)
         self._check(self.box.named(posterior.points[posterior.log_ratios.argmax()]))
         words = (
@@ -150,6 +159,38 @@ class Problem:
             f"{4 * count} importance draws."
         )
         return summarise(posterior, list(self.bounds), self.sample, self.fixed, words)
+
+    def is_filtered(self) -> bool:
+        return self._likely.is_filtered()
+
+    def likelihood(self) -> LogLikelihood:
+        """The exact one, with scores."""
+        return numerical_likelihood.with_quick_scores(self._densities, self.box)
+
+    def errors(self, estimate: Parameters, robust: bool = True) -> dict[str, float]:
+        """At the exact likelihood's peak: from the sandwich, or else from the Hessian."""
+        lags = HAC_LAGS if robust else None
+        return numerical_likelihood.standard_errors(self._densities, self.box, estimate, lags)
+
+    @cached_property
+    def surface(self) -> Surface:
+        return Surface(of_likelihood(self.likelihood()), self.bounds)
+
+    @cached_property
+    def peaks(self) -> list[Top]:
+        """Of the exact likelihood, highest first."""
+        starts = self._checked_starts()
+        self.say("searching")
+        return self.surface.peaks(starts)
+
+    def sample_shocks(self) -> Floats:
+        """Those of the samples over which simulated moments are averaged."""
+        options = self.options
+        return self._shocks("samples", options.samples, options.burn_in + len(self.series))
+
+    @cached_property
+    def _spare(self) -> np.random.Generator:
+        return self.streams("filter")
 
     @cached_property
     def _likely(self) -> HasLikelihood:
@@ -165,13 +206,12 @@ class Problem:
         found = self._likely.log_densities(values, self.series, generator, self.filter_particles)
         return found[self._counted]
 
-    def _at_vector(self, vector: Floats, generator: np.random.Generator) -> float:
+    def at_vector(self, vector: Floats, generator: np.random.Generator) -> float:
         return float(self._densities(self.box.named(vector), generator).sum())
 
     def _checked_starts(self) -> list[dict[str, float]]:
         """A mistake in the model should show before any long search."""
-        self._spare = self.streams("filter")
-        count = 1 if self._likely.is_filtered() else self.options.starts
+        count = 1 if self.is_filtered() else self.options.starts
         starts = numerical_likelihood.promising_starts(
             lambda point: self._densities(point).sum(), self.box, self.streams("starts"), count
         )
@@ -190,7 +230,7 @@ class Problem:
             )
         return self.streams("shocks").standard_normal((*shape, len(self.model.shocks)))
 
-    def _statistics(self) -> tuple[simulated_moments.Statistics, str]:
+    def statistics(self) -> tuple[simulated_moments.Statistics, str]:
         if not (own := self.options.moments or self.model.moments):
             words = f"means, and autocovariances to lag {self.options.lags}"
             return simulated_moments.means_and_autocovariances(self.options.lags), words
@@ -213,7 +253,7 @@ class Problem:
                 raise ConfigError(f"'{name}' is not estimated. {suggestion(name, self.bounds)}")
         return self.options.priors
 
-    def _prior(self) -> Prior:
+    def prior(self) -> Prior:
         normals = {name: ("normal", *given) for name, given in self._own_priors().items()}
         given = {**self.model.priors, **normals}
         marginals = {}

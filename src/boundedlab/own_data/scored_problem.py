@@ -3,16 +3,17 @@
 import math
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Literal
+from typing import ClassVar, Literal
 
 import numpy as np
 import pandas as pd
 from pydantic import Field
 
 from boundedlab.estimators.densities import Density, gaussian_density
-from boundedlab.estimators.fit import Fit
-from boundedlab.estimators.likelihood import LogLikelihood, maximise, random_starts, standard_errors
+from boundedlab.estimators.fit import Fit, Parameters
+from boundedlab.estimators.likelihood import LogLikelihood, maximise, standard_errors
 from boundedlab.estimators.scored_likelihood import PAPERS_FLOOR, density_of, scored
+from boundedlab.estimators.scoring import EDGE, HasDeterminacyMargin, Surface, Top, of_likelihood
 from boundedlab.limits import StartCount
 from boundedlab.models.built_in.three_equations import SHOCKS
 from boundedlab.own_data.macro import MacroOptions
@@ -43,6 +44,8 @@ class ScoredProblem(Problem):
     options: ScoredOptions
     variant: str = ""
     """A sentence that says which of a paper's models this is."""
+    hac_lags: ClassVar[int] = HAC_LAGS
+    trusts_likelihood = True
 
     @cached_property
     def generator(self) -> np.random.Generator:
@@ -52,12 +55,32 @@ class ScoredProblem(Problem):
         whole = scored(self.model, self.series, self.fixed, self.box.names, density)
         return self.sample.restrict(whole, self.model.given)
 
+    def errors(self, estimate: Parameters, robust: bool = True) -> dict[str, float]:
+        lags = self.hac_lags if robust else None
+        return standard_errors(self.likelihood(), self.box, estimate, lags)
+
+    @cached_property
+    def surface(self) -> Surface:
+        margin = None
+        if isinstance(model := self.model, HasDeterminacyMargin):
+            margin = lambda point: model.margin({**self.fixed, **point})  # noqa: E731
+        return Surface(of_likelihood(self.likelihood()), self.bounds, margin)
+
+    @cached_property
+    def peaks(self) -> list[Top]:
+        self.say(f"exact likelihood from {self.options.starts} starts")
+        return self.surface.peaks(self.surface.random_starts(self.generator, self.options.starts))
+
     def exact(self) -> Outcome:
-        likelihood, count = self.likelihood(), self.options.starts
-        self.say(f"exact likelihood from {count} starts")
-        starts = random_starts(likelihood, self.box, self.generator, count)
-        fit = maximise(likelihood, self.box, starts)
-        return self.scored(fit, likelihood, f"Exact maximum likelihood from {count} random starts.")
+        fit, margin = self.surface.best(self.peaks), self.surface.margin
+        words = f"Exact maximum likelihood from {self.options.starts} random starts."
+        outcome = self.scored(fit, self.likelihood(), words)
+        if margin and margin(fit.parameters) < EDGE:
+            edge = (
+                "The estimate lies on the edge of determinacy, where standard errors do not hold."
+            )
+            return replace(outcome, warnings=[edge])
+        return outcome
 
     def simulated(self) -> Outcome:
         """Start from the exact peak: far from it most quarters lie on the density's flat floor."""
@@ -96,12 +119,10 @@ class ScoredProblem(Problem):
             )
         return replace(outcome, warnings=warnings)
 
-    def scored(
-        self, fit: Fit, likelihood: LogLikelihood, words: str, hac_lags: int = HAC_LAGS
-    ) -> Outcome:
+    def scored(self, fit: Fit, likelihood: LogLikelihood, words: str) -> Outcome:
         errors = {}
         if math.isfinite(fit.objective):
-            errors = standard_errors(likelihood, self.box, fit.parameters, hac_lags)
+            errors = standard_errors(likelihood, self.box, fit.parameters, self.hac_lags)
         return self.described(fit, errors, words)
 
     def described(self, fit: Fit, errors: dict[str, float], words: str) -> Outcome:

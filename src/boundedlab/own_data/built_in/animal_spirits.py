@@ -40,8 +40,12 @@ INITIAL = {
 
 
 class Options(ScoredOptions):
-    method: Literal["moments", "exact", "simulated", "smc"] = "moments"
-    """The paper's matching of covariances, an exact or simulated likelihood, or a posterior."""
+    implied = dict.fromkeys(
+        ("simulation_size", "lags", "burn_in", "moments", "samples", "block"), "moments"
+    ) | dict.fromkeys(("draws", "bandwidth"), "simulated")
+
+    method: Literal["exact", "moments", "simulated", "smc"] = "exact"
+    """The likelihood, the paper's matching of covariances, a kernel likelihood, or a posterior."""
     expectations: Literal["bounded", "rational"] = "bounded"
     """The model of optimists and pessimists, or the hybrid rational one."""
     starts: StartCount = 10

@@ -10,11 +10,14 @@ import numpy as np
 import pandas as pd
 from pydantic import Field, PositiveFloat
 
+from boundedlab.arrays import Floats
 from boundedlab.core.tabulated_density import DensityTable, tabulate
 from boundedlab.errors import ModelError
 from boundedlab.estimators.additive_noise import STANDARD_NORMAL
-from boundedlab.estimators.fit import Fit
+from boundedlab.estimators.fit import Fit, Parameters
+from boundedlab.estimators.likelihood import LogLikelihood, standard_errors
 from boundedlab.estimators.noise_laws import draw_noise
+from boundedlab.estimators.scoring import Surface, Top, of_likelihood
 from boundedlab.limits import RunCount, StartCount
 from boundedlab.models.brock_hommes import Market
 from boundedlab.models.built_in.brock_hommes import BrockHommes, scale_of
@@ -22,7 +25,7 @@ from boundedlab.models.market_likelihood import NOISE, Likelihood, Space
 from boundedlab.own_data.method_options import MethodOptions
 from boundedlab.own_data.models import Say
 from boundedlab.own_data.price_deviations import GROSS_RATES, PriceOptions, deviations_sample
-from boundedlab.own_data.problem import Problem
+from boundedlab.own_data.problem import HAC_LAGS, Problem
 from boundedlab.own_data.result import Outcome, Sample
 from boundedlab.own_data.user_data import UserData
 
@@ -46,8 +49,10 @@ BOUNDED = {"three_types": ("g2", "g3")}
 
 
 class Options(PriceOptions, MethodOptions):
-    method: Literal["simulated", "exact", "moments", "smc"] = "simulated"
-    """The paper's simulated likelihood, the exact one, simulated moments, or the posterior."""
+    implied = dict.fromkeys(("draws", "runs"), "simulated")
+
+    method: Literal["exact", "simulated", "moments", "smc"] = "exact"
+    """The exact likelihood, the paper's simulated one, simulated moments, or the posterior."""
     gross_rate: PositiveFloat | None = None
     """The risk-free return per period; by default 1.0001 a day."""
     variant: Literal["two_types", "three_types", "fraction"] = "two_types"
@@ -69,6 +74,7 @@ class _Problem(Problem):
     binding: tuple[str, ...] = ()
     """The parameters that must stay within them even so."""
     notes: tuple[str, ...] = ()
+    trusts_likelihood = True
 
     def solve(self) -> Outcome:
         outcome = super().solve()
@@ -77,11 +83,39 @@ class _Problem(Problem):
         return replace(outcome, statistics=statistics, notes=notes)
 
     def exact(self) -> Outcome:
-        found = self._fit(STANDARD_NORMAL, self.streams("exact"))
-        outcome = self.outcome(
-            found, "Exact Gaussian maximum likelihood. Sandwich standard errors."
-        )
-        return replace(outcome, bounds=self._limits)
+        words = "Exact Gaussian maximum likelihood. Sandwich standard errors."
+        return replace(self.outcome(self._exact, words), bounds=self._limits)
+
+    def likelihood(self) -> LogLikelihood:
+        compiled, names = self._compiled, self.box.names
+
+        def evaluate(point: Parameters) -> tuple[Floats, Floats]:
+            scores = compiled.scores(STANDARD_NORMAL, point)
+            return self._densities(point), np.column_stack([scores[name] for name in names])
+
+        return evaluate
+
+    def errors(self, estimate: Parameters, robust: bool = True) -> dict[str, float]:
+        box = self.surface.box
+        return standard_errors(self.likelihood(), box, estimate, HAC_LAGS if robust else None)
+
+    @cached_property
+    def surface(self) -> Surface:
+        """The search is unbounded, so the model's usual ranges widen until they hold its peak."""
+        peak, bounds = self._exact[0].parameters, {}
+        for name, given in self.bounds.items():
+            low, high = given if name in self.binding else self.model.bounds[name]
+            if name not in self.binding and math.isfinite(peak[name]):
+                least, most = self.model.domains.get(name, (-math.inf, math.inf))
+                below = peak[name] / 2 if name == NOISE else peak[name] - (high - low) / 4
+                above = peak[name] + (high - low) / 4
+                low, high = max(min(low, below), least), min(max(high, above), most)
+            bounds[name] = low, high
+        return Surface(of_likelihood(self.likelihood()), bounds)
+
+    @cached_property
+    def peaks(self) -> list[Top]:
+        return self.surface.peaks([self._exact[0].parameters])
 
     def simulated(self) -> Outcome:
         options, found = self.options, []
@@ -115,6 +149,10 @@ class _Problem(Problem):
         }
         notes = [f"{problems}."] if stalled else []
         return replace(outcome, bounds=self._limits, statistics=statistics, notes=notes, draws=runs)
+
+    @cached_property
+    def _exact(self) -> tuple[Fit, dict[str, float]]:
+        return self._fit(STANDARD_NORMAL, self.streams("exact"))
 
     @cached_property
     def _limits(self) -> dict[str, tuple[float, float]]:

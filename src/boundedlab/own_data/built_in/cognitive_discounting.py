@@ -2,15 +2,16 @@
 
 import math
 from dataclasses import replace
-from functools import partial
+from functools import cached_property
 from typing import Literal
 
 import numpy as np
 
+from boundedlab.arrays import Floats
 from boundedlab.data import observables
 from boundedlab.errors import ConfigError
-from boundedlab.estimators.edge_search import EDGE, EdgeSearch
-from boundedlab.estimators.robust_sets import infer_on_grid
+from boundedlab.estimators.robust_sets import GridInference, infer_on_grid
+from boundedlab.estimators.scoring import Top
 from boundedlab.estimators.set_summaries import describe, estimate_row
 from boundedlab.models.built_in.cognitive_discounting import RATIONAL, CognitiveDiscounting
 from boundedlab.own_data.macro import Recipe, macro_sample
@@ -48,38 +49,59 @@ class _Problem(ScoredProblem):
     model: CognitiveDiscounting
     options: Options
 
+    hac_lags = HAC_LAGS
+
+    @cached_property
+    def peaks(self) -> list[Top]:
+        """The rational model's peak starts one more climb, since random starts can miss it."""
+        peaks, rival = self._searches
+        if rival and peaks and rival.height > peaks[0].height:
+            return [*self.surface.peaks([self.surface.point(rival.position)]), *peaks]
+        return peaks
+
+    @cached_property
+    def _searches(self) -> tuple[list[Top], Top | None]:
+        surface, count = self.surface, self.options.starts
+        self.say(f"searching from {count} starts")
+        peaks = surface.peaks(surface.random_starts(self.generator, count))
+        if not (peaks and len(self.bounds) > 1 and self.bounds.get("m_bar", (0, 0))[1] == 1):
+            return peaks, None
+        starts = [
+            surface.point(peaks[0].position),
+            *surface.random_starts(self.generator, (count + 1) // 2),
+        ]
+        at = self.box.names.index("m_bar")
+        rivals = [surface.climb(surface.position({**one, **RATIONAL}), at) for one in starts]
+        return peaks, max(rivals, key=lambda top: top.height)
+
     def exact(self) -> Outcome:
-        restrict = partial(self.sample.restrict, lags=self.model.given)
-        search, starts = EdgeSearch(self.model, self.series, restrict), self.options.starts
-        given = self.bounds, self.fixed, starts, self.generator
-        statistics, notes, warnings = {}, [], []
-        self.say(f"searching from {starts} starts")
-        if len(self.bounds) > 1 and self.bounds.get("m_bar", (0, 0))[1] == 1:
-            (fit, *_), rational = search.with_rival(RATIONAL, *given)
-            statistics["rational_log_likelihood"] = rational.objective
-            if math.isfinite(rational.objective):
-                notes.append(f"With m_bar = 1 the log likelihood is {rational.objective:.3f}.")
-        else:
-            fit = search.climb(*given)[0]
-        if self.model.margin(self.fixed | fit.parameters) < EDGE:
-            warnings.append(
-                "The estimate lies on the edge of determinacy, where standard errors do not hold."
-            )
+        outcome, statistics, notes = super().exact(), {}, []
+        if rival := self._searches[1]:
+            found = math.isfinite(rival.height)
+            statistics["rational_log_likelihood"] = rival.height if found else math.nan
+            if found:
+                notes.append(f"With m_bar = 1 the log likelihood is {rival.height:.3f}.")
         notes.append(
             "Standard errors mislead where identification is weak, as the paper finds it to be. "
-            "The method 'gmm' gives sets that are robust to that."
+            "The intervals do not."
         )
-        words = f"Maximum likelihood given the first two quarters, from {starts} random starts."
-        outcome = self.scored(fit, self.likelihood(), words, HAC_LAGS)
-        return replace(outcome, statistics=statistics, notes=notes, warnings=warnings)
+        return replace(outcome, statistics=statistics, notes=notes)
 
-    def gmm(self) -> Outcome:
-        if self.bounds.keys() != GRID.keys():
-            raise ConfigError("The method 'gmm' estimates m_bar and gamma, no more and no fewer.")
-        grid = {
+    def robust_spans(self, level: float) -> dict[str, list[tuple[float, float]]]:
+        return {
+            name: self._inference.sets(name, 1 - level, LEAST_DISTORTION).robust.intervals(name)
+            for name in GRID
+        }
+
+    @cached_property
+    def grid(self) -> dict[str, Floats]:
+        return {
             name: np.linspace(*self.options.bounds.get(name, (first, last)), points).round(12)
             for name, (first, last, points) in GRID.items()
         }
+
+    @cached_property
+    def _inference(self) -> GridInference:
         table = self.sample.table
         # As in the study, the gap stands in for a labour share that is not given.
         table = table.assign(
@@ -89,7 +111,12 @@ class _Problem(ScoredProblem):
         table.loc[~self.sample.counted()] = np.nan
         self.say("statistics on the grid")
         conditions = self.model.curve_conditions(self.options.curve, table, self.fixed, HAC_LAGS)
-        inference = infer_on_grid(conditions, grid, self.bounds)
+        return infer_on_grid(conditions, self.grid, self.bounds)
+
+    def gmm(self) -> Outcome:
+        if self.bounds.keys() != GRID.keys():
+            raise ConfigError("The method 'gmm' estimates m_bar and gamma, no more and no fewer.")
+        grid, inference = self.grid, self._inference
         row = estimate_row(inference, self.bounds)
         sets = {name: describe(inference, name, ALPHA, LEAST_DISTORTION) for name in grid}
         notes = [f"The p-value of J is {row['p_value']:.3f}."]

@@ -26,8 +26,10 @@ EXPECTS = RECIPE.expects
 
 
 class Options(ScoredOptions):
-    method: Literal["simulated", "exact", "moments", "smc"] = "simulated"
-    """The paper's simulated likelihood, the exact one, simulated moments, or the posterior."""
+    implied = dict.fromkeys(("draws", "bandwidth"), "simulated")
+
+    method: Literal["exact", "simulated", "moments", "smc"] = "exact"
+    """The exact likelihood, the paper's simulated one, simulated moments, or the posterior."""
     rules: Literal["baseline", "A1", "A2", "A3", "rational"] = "baseline"
     """The paper's set of forecasting rules, or its hybrid rational model."""
 

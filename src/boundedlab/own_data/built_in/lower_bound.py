@@ -99,6 +99,7 @@ class Options(MacroOptions, MethodOptions):
 class _Problem(Problem):
     model: LowerBound
     options: Options
+    trusts_likelihood = True
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -118,11 +119,10 @@ class _Problem(Problem):
 
     def smc(self) -> Outcome:
         options, names, ours = self.options, list(self.bounds), self.options.schedule == "adaptive"
-        count, own = options.particles or PARTICLES[options.schedule], self._own_priors()
-        laws = {name: self.model.priors[name] for name in names}
+        count = options.particles or PARTICLES[options.schedule]
         sampler = Sampler(
             summed(self.model, self.series, names, self.fixed, self.filter_particles),
-            Prior({n: distribution(law[0], *own.get(n, law[1:])) for n, law in laws.items()}),
+            self.prior(),
             partial(self.streams, options.variant, f"{options.schedule.capitalize()}Schedule", 1),
             threads=options.threads or os.cpu_count() or 1,
             say=self.say,
@@ -148,6 +148,10 @@ class _Problem(Problem):
             f"{'importance draws' if ours else 'particles'} and the {options.filter} filter."
         )
         return summarise(posterior, names, self.sample, self.fixed, description)
+
+    def prior(self) -> Prior:
+        own, laws = self._own_priors(), {name: self.model.priors[name] for name in self.bounds}
+        return Prior({n: distribution(law[0], *own.get(n, law[1:])) for n, law in laws.items()})
 
     def _off_the_grid(self, values: dict[str, float]) -> list[str]:
         given = self.series, np.random.default_rng(0), self.filter_particles
