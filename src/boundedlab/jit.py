@@ -1,6 +1,8 @@
 """The decorator for numba kernels, with a cache that cannot go stale or be corrupted."""
 
 import os
+import tempfile
+import warnings
 from collections.abc import Callable
 from functools import cache
 from pathlib import Path
@@ -17,6 +19,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 # All of fastmath but `nnan` and `ninf`, under which `isnan` and `isfinite` lie.
 FAST_MATH = {"nsz", "arcp", "contract", "afn", "reassoc"}
+_UNKNOWN_NUMBA = f"the cache of numba {numba.__version__} does not work as boundedlab expects."
 
 
 @overload
@@ -36,6 +39,7 @@ def kernel(function: Any = None, /, *, fast: bool = False, inline: bool = False)
             error_model="numpy",
             fastmath=FAST_MATH if fast else False,
             forceinline=inline,
+            no_cfunc_wrapper=True,
         )(python_function)
         if not numba.config.DISABLE_JIT and python_function.__module__.startswith("boundedlab."):
             enable_cache(compiled, cache_folder(python_function.__module__))
@@ -50,8 +54,11 @@ def cache_folder(module: str) -> Path:
     numba looks only at a kernel's own file, so it would miss an edit to a callee elsewhere. The
     folder's name therefore covers all imported code, and the CPU, for clusters of mixed nodes.
     """
-    root = os.environ.get("NUMBA_CACHE_DIR") or platformdirs.user_cache_path("boundedlab")
-    return Path(root) / _processor() / f"{module}-{code_digest(module)}"
+    return _root() / _processor() / f"{module}-{code_digest(module)}"
+
+
+def _root() -> Path:
+    return Path(os.environ.get("NUMBA_CACHE_DIR") or platformdirs.user_cache_path("boundedlab"))
 
 
 @cache
@@ -62,17 +69,71 @@ def _processor() -> str:
 
 
 def enable_cache(compiled: Any, folder: Path) -> None:
-    previous, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
+    """Cache in `folder` or not at all. Left to itself, numba would fall back to `__pycache__`."""
+    if not _is_writable(folder):
+        return
+    # numba has no public way to choose the folder or to guard its files.
+    idle, previous = getattr(compiled, "_cache", None), numba.config.CACHE_DIR
+    if idle is None:
+        _warn(_UNKNOWN_NUMBA)
+        return
+    numba.config.CACHE_DIR = str(folder)
     try:
         compiled.enable_caching()
+        compiled._cache = _GuardedCache(compiled._cache, folder)
+    except (AttributeError, RuntimeError, TypeError, ValueError):
+        compiled._cache = idle
+        _warn(_UNKNOWN_NUMBA)
     finally:
         numba.config.CACHE_DIR = previous
-    store = compiled._cache
-    save = store.save_overload
 
-    def save_under_lock(signature: object, code: object) -> None:
-        # Two jobs that write at once can pair one's index with the other's code.
-        with FileLock(Path(store.cache_path) / "write.lock"):
-            save(signature, code)
 
-    store.save_overload = save_under_lock
+class _GuardedCache:
+    """numba's cache of one kernel, whose failures cost a compilation and nothing else."""
+
+    def __init__(self, store: Any, folder: Path) -> None:
+        if not Path(store.cache_path).resolve().is_relative_to(folder.resolve()):
+            raise ValueError("numba chose another folder")
+        self._store, self._lock = store, Path(store.cache_path) / "write.lock"
+        self._load, self._save, self._flush = store.load_overload, store.save_overload, store.flush
+        self._damaged = False
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._store, name)
+
+    def load_overload(self, *arguments: Any, **options: Any) -> Any:
+        try:
+            return self._load(*arguments, **options)
+        except Exception:  # A cut or garbled pickle can raise anything.
+            self._damaged = True
+            return None
+
+    def save_overload(self, *arguments: Any, **options: Any) -> None:
+        try:
+            # Two jobs that write at once can pair one's index with the other's code.
+            with FileLock(self._lock):
+                if self._damaged:
+                    self._flush()
+                    self._damaged = False
+                self._save(*arguments, **options)
+        except OSError as error:
+            _warn(_unwritable(error))
+
+
+def _is_writable(folder: Path) -> bool:
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=folder).close()
+    except OSError as error:
+        _warn(_unwritable(error))
+        return False
+    return True
+
+
+def _unwritable(error: OSError) -> str:
+    return f"{_root()} cannot be written ({error.strerror}). Set NUMBA_CACHE_DIR to another folder."
+
+
+@cache
+def _warn(cause: str) -> None:
+    warnings.warn(f"Compiled code is not kept, so each start is slow: {cause}", stacklevel=1)

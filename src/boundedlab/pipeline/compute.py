@@ -58,9 +58,19 @@ def _outputs(task: PlannedTask, context: Context) -> Outputs:
     record = {
         "seconds": time.monotonic() - started,
         "cpu_seconds": time.process_time(),
+        "peak_megabytes": _peak_megabytes(),
         "inputs": {name: dataclasses.asdict(origin) for name, (_, origin) in loaded.items()},
     }
     return {**outputs, JOB: record}
+
+
+def _peak_megabytes() -> float:
+    """Snakemake cannot see a job that the launcher has forked, which happens on Linux only."""
+    if sys.platform != "linux":
+        return 0.0
+    import resource
+
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
 
 
 def _differing_downloads(task: PlannedTask) -> list[str]:
@@ -73,7 +83,10 @@ def _differing_downloads(task: PlannedTask) -> list[str]:
     return list(dict.fromkeys(files))
 
 
-if __name__ == "__main__":
+def main(spec: str, chunk: str, threads: str) -> None:
     with exit_on_user_error():
-        spec, chunk, threads = sys.argv[1:]
         compute(PlannedTask.model_validate_json(Path(spec).read_bytes()), int(chunk), int(threads))
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])
