@@ -64,7 +64,7 @@ def _delegate(arguments: list[str]) -> int | None:
     """None if no server has taken the job."""
     if sys.platform != "linux" or ADDRESS not in os.environ:
         return None
-    request = json.dumps([os.getcwd(), dict(os.environ), arguments]).encode()
+    request = json.dumps([str(Path.cwd()), dict(os.environ), arguments]).encode()
     with _socket() as connection:
         try:
             connection.connect(f"\0{os.environ[ADDRESS]}")
