@@ -1,6 +1,7 @@
 """The table of estimates, for a page, a notebook and LaTeX."""
 
 import math
+import re
 
 from markupsafe import Markup
 
@@ -50,12 +51,14 @@ def latex(fit: Estimate, level: float | None) -> str:
     facts = printed.facts(fit)
     longest = max(map(len, fit.meanings.values()), default=0)
     words = [fit.description, facts["Data"], f"Sample: {facts['Sample']}."]
-    return render(
+    source = render(
         "estimates.tex",
         title=fit.title,
         table=estimates(fit, level, meanings=level is None and longest <= _LONGEST_MEANING),
         notes=[*words, *notes(fit, level), *fit.warnings],
     )
+    # People edit this source, and these signs need no braces.
+    return re.sub(r"\{(\\[_&%$#])\}", r"\1", source)
 
 
 def notebook(fit: Estimate) -> str:

@@ -72,9 +72,9 @@ def reading(path: File) -> Iterator[None]:
     try:
         yield
     except _FAULTS as error:
-        cause = str(error).partition("\n")[0].strip("'\".")[:200]
-        if isinstance(error, KeyError) and " " not in cause:
-            cause = f"it lacks '{cause}'"
+        cause = str(error).partition("\n")[0].removesuffix(".")[:200]
+        if isinstance(error, KeyError):
+            cause = f"it lacks {cause}" if " " not in cause else "a part is missing"
         elif cause == "File is not a zip file":
             cause = "its end is missing"
         raise DataError(f"{path} is damaged ({cause}). Copy it or save the fit again.") from None
