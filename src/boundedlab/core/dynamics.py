@@ -37,6 +37,8 @@ class Dynamics(ABC):
     """The state from which a simulation starts."""
     is_linear = False
     is_filtered = False
+    floor: Floats | float = -np.inf
+    """Of each variable. A measurement error may cross it, but the data do not."""
 
     @abstractmethod
     def run(self, states: Floats, shocks: Floats) -> tuple[Floats, Floats]:

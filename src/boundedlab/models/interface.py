@@ -14,12 +14,14 @@ from boundedlab.arrays import Floats
 from boundedlab.errors import ConfigError, DataError, suggestion
 from boundedlab.estimators.abilities import HasDynamics, HasLikelihood, require
 from boundedlab.limits import MOST_PARTICLES, MOST_PERIODS
+from boundedlab.models import responses
 from boundedlab.seeds import stream
 
 Parameters = Mapping[str, float]
 Moments = Callable[[pd.DataFrame], Any]
 """From the observed series to a sequence of numbers."""
 PARTICLES = 500
+_RESPONSE_PATHS = 2000
 POSITIVE = (math.ulp(0.0), math.inf)
 # The abstract class is slow to ask.
 _NUMBER = float, Real
@@ -82,10 +84,32 @@ class Model(ABC):
 
     def simulate(self, parameters: Parameters, periods: int = 1000, seed: int = 0) -> pd.DataFrame:
         """A column for each variable. Parameters that are left out take their fixed values."""
-        _check_count("periods", periods, 1, MOST_PERIODS)
+        check_count("periods", periods, 1, MOST_PERIODS)
         shocks = _generator(seed, "simulate").standard_normal((periods, len(self.shocks)))
         rows = pd.RangeIndex(1, periods + 1, name="period")
         return pd.DataFrame(self.path(self.complete(parameters), shocks), rows, self.variables)
+
+    def impulse_responses(
+        self, parameters: Parameters, periods: int = 20, seed: int = 0
+    ) -> pd.DataFrame:
+        """Columns: shock, variable, period, mean, low, high. One SD strikes in period 0.
+
+        In a nonlinear model the effect depends on the state and on the other shocks. `mean`
+        averages over both, as a simulation meets them, and the others hold its central 95%.
+        """
+        check_count("periods", periods, 1, responses.MOST_PERIODS)
+        dynamics = require(self, HasDynamics).dynamics(self.complete(parameters))
+        generator, count = _generator(seed, "responses"), len(self.shocks)
+        paths = 2 if dynamics.is_linear else responses.path_count(_RESPONSE_PATHS, periods)
+        shocks = responses.mirrored(generator, paths, responses.BURN_IN + periods, count)
+        shocks *= not dynamics.is_linear
+        states = dynamics.from_rest(shocks[:, : responses.BURN_IN])[1]
+        effects = responses.differences(dynamics, states, shocks[:, responses.BURN_IN :])
+        low, high = responses.band(effects, 0.95)
+        axes = {"shock": self.shocks, "variable": self.variables, "period": range(periods)}
+        table = responses.tidy(axes, mean=effects.mean(axis=0), low=low, high=high)
+        table.attrs["notes"] = responses.lost_paths(paths - len(effects), paths)
+        return table
 
     def log_likelihood(
         self, parameters: Parameters, data: Any, *, particles: int = PARTICLES, seed: int = 0
@@ -94,7 +118,7 @@ class Model(ABC):
 
         `data` is a DataFrame with the observed series by name, or an array of them in order.
         """
-        _check_count("particles", particles, 2, MOST_PARTICLES)
+        check_count("particles", particles, 2, MOST_PARTICLES)
         model = require(self, HasLikelihood)
         values, series = self.complete(parameters), self.as_array(data)
         generator = _generator(seed, "filter") if model.is_filtered() else None
@@ -161,11 +185,11 @@ def check_domain(
 
 
 def _generator(seed: int, purpose: str) -> np.random.Generator:
-    _check_count("seed", seed, 0, 2**128)
+    check_count("seed", seed, 0, 2**128)
     return stream(seed, purpose)
 
 
-def _check_count(name: str, value: object, least: int, most: int) -> None:
+def check_count(name: str, value: object, least: int, most: int) -> None:
     if not (isinstance(value, Integral) and least <= int(value) <= most):
         limits = f"at least {least}" if name == "seed" else f"from {least} to {most:,}"
         raise ConfigError(f"'{name}' must be a whole number, {limits}, but is {value!r}.")

@@ -11,7 +11,7 @@ from pydantic import Field
 from boundedlab.data.filters import detrend, hp_cycle
 from boundedlab.data.quarterly import cover
 from boundedlab.errors import ConfigError, DataError
-from boundedlab.own_data import irregularities, plausibility
+from boundedlab.own_data import irregularities, plausibility, restoring
 from boundedlab.own_data.preparation import Preparation
 from boundedlab.own_data.remedies import RemedyOptions, Words, as_stretches, within
 from boundedlab.own_data.result import Sample
@@ -114,9 +114,16 @@ def macro_sample(data: UserData, options: MacroOptions, recipe: Recipe) -> Sampl
         # A series that nothing changed keeps its quarters outside the sample, for the filters.
         changed = {role: one for role, one in used.items() if not one.equals(given[role])}
         table, preparation = recipe.from_levels(series | changed, span), recipe.preparation
+        adjusted = "prices" in recipe.seasonally_adjusted
+        restore = restoring.for_levels(table, used, steps.declared, recipe.rates, adjusted)
     else:
         table, preparation = _ready(pd.DataFrame(used), options, recipe)
         doubts = _doubts_about_ready(used, table, options, recipe, steps.declared)
+        restore = restoring.for_ready(table, used, steps.declared, (period, recipe.rates))
+    if seasonal:
+        restore["notes"].append(
+            f"Seasonally adjusted, as in the fit: {', '.join(sorted(seasonal))}."
+        )
     for role, one in used.items():
         doubts += irregularities.jumps(
             role, one, 4 if (role, period) == ("inflation", "annual") else 1
@@ -139,6 +146,7 @@ def macro_sample(data: UserData, options: MacroOptions, recipe: Recipe) -> Sampl
         steps.notes,
         excluded=excluded,
         unobserved=unobserved,
+        restore=restore,
     )
 
 

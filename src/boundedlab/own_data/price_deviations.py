@@ -15,6 +15,7 @@ from boundedlab.own_data.named_series import named_sample
 from boundedlab.own_data.options import date_label
 from boundedlab.own_data.price_history import doubts_about_prices, remedied
 from boundedlab.own_data.remedies import RemedyOptions, within
+from boundedlab.own_data.restoring import for_prices
 from boundedlab.own_data.result import Sample
 from boundedlab.own_data.units import declared_units
 from boundedlab.own_data.user_data import UserData
@@ -99,4 +100,7 @@ def _sample(
     averaged = prices.iloc[first - before : last + window - before]
     unit = declared_units(options.units, columns).get("price")
     doubts = list(doubts_about_prices(averaged, _PER_YEAR[frequency], unit))
-    return Sample(table, columns, preparation, doubts, excluded=excluded, unobserved=excluded)
+    restore = for_prices(table, prices, window, options.trailing, unit)
+    return Sample(
+        table, columns, preparation, doubts, excluded=excluded, unobserved=excluded, restore=restore
+    )

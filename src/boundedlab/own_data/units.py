@@ -39,6 +39,15 @@ def is_level(role: str) -> bool:
     return "level" in _BY_ROLE.get(role, LEVEL_UNITS)
 
 
+def is_change(unit: str) -> bool:
+    return unit in _CHANGES
+
+
+def per_log_percent(unit: str) -> float | None:
+    """For a logarithm, what one per cent adds to it."""
+    return float(0.01 / _LOGS[unit]) if unit in _LOGS else None
+
+
 def form_of(unit: str) -> str:
     """Without the word by which output is said to be real or nominal, as in nominal_log."""
     return re.sub(r"^(real|nominal)_", "", unit)

@@ -18,6 +18,7 @@ _SIZE = len(STATES)
 
 class LowerBoundDynamics(Dynamics):
     rest, is_filtered = np.zeros(_SIZE), True
+    floor = np.array([-np.inf, -np.inf, 0.0, -np.inf])
 
     def __init__(
         self, solution: AnySolution, error_sd: Callable[[Floats], Floats], burn_in: int

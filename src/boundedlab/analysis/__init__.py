@@ -1,0 +1,1 @@
+"""What follows a fit: responses, decompositions, forecasts, states and diagnostics."""

@@ -1,0 +1,149 @@
+"""A model, its parameters and its data: all that the analyses know of a fit."""
+
+import contextlib
+import math
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from numbers import Real
+from typing import TypeVar
+
+import numpy as np
+import pandas as pd
+
+from boundedlab.arrays import Booleans, Floats
+from boundedlab.core.dynamics import Dynamics, History
+from boundedlab.errors import BoundedLabError, ConfigError, ModelError
+from boundedlab.estimators.abilities import HasDynamics, require
+from boundedlab.models.interface import Model, Parameters, check_count
+from boundedlab.seeds import stream
+
+Result = TypeVar("Result")
+DRAWS, FEWEST_DRAWS = 200, 20
+# Each pass of a particle filter costs as much as the sample is long.
+_FILTERED_PERIODS, _MOST_PASSES = 16_000, 100
+
+
+@dataclass(frozen=True)
+class Fitted:
+    """The past is read with the `estimates`. What follows from it obeys the `changes` too."""
+
+    model: Model
+    estimates: Parameters
+    """Complete."""
+    data: Floats
+    dates: pd.Index
+    seed: int = 0
+    unobserved: Booleans | None = None
+    """The rows that hold stand-ins."""
+    changes: Parameters = field(default_factory=dict)
+    draws: Callable[[int], Sequence[Parameters]] = lambda count: ()
+    """That many complete values, which spread as the uncertainty about the estimates does."""
+
+    @property
+    def values(self) -> dict[str, float]:
+        return {**self.estimates, **self.changes}
+
+    @cached_property
+    def as_estimated(self) -> Dynamics:
+        return self.dynamics_at(self.estimates)
+
+    @cached_property
+    def dynamics(self) -> Dynamics:
+        return self.dynamics_at(self.values) if self.changes else self.as_estimated
+
+    @cached_property
+    def histories(self) -> list[History]:
+        """One, or for a filtered model draws from independent filters."""
+        count = self._passes if self.as_estimated.is_filtered else 1
+        return [
+            self.as_estimated.history(self.data, self.stream("history", n)) for n in range(count)
+        ]
+
+    @cached_property
+    def seen(self) -> Booleans:
+        return np.ones(len(self.data), bool) if self.unobserved is None else ~self.unobserved
+
+    @cached_property
+    def counted(self) -> Booleans:
+        """The periods whose shocks rest on no stand-in. Those taken as given have no shocks."""
+        # As in the likelihoods: a filter forgets a stand-in two periods later.
+        lags = self.model.given or (2 if self.as_estimated.is_filtered else 1)
+        counted = np.convolve(~self.seen, np.ones(lags + 1))[: len(self.data)] == 0
+        counted[: self.model.given] = False
+        return counted
+
+    @property
+    def observed(self) -> list[int]:
+        """The places of the observed series among the variables."""
+        return [self.model.variables.index(name) for name in self.model.observed]
+
+    def dynamics_at(self, values: Parameters) -> Dynamics:
+        return require(self.model, HasDynamics).dynamics(values)
+
+    def stream(self, *purpose: str | int) -> np.random.Generator:
+        return stream(self.seed, "after the fit", *purpose)
+
+    def over_draws(
+        self, count: int | None, compute: Callable[[Dynamics, Dynamics, int], Result]
+    ) -> tuple[list[Result], list[str]]:
+        """`compute(as estimated, as changed, draws)` at each draw of the parameters; and notes."""
+        if count is None:
+            count = self._passes if self.as_estimated.is_filtered else DRAWS
+        check_count("draws", count, 0, 100_000)
+        if 0 < count < FEWEST_DRAWS:
+            raise ConfigError(f"'draws' must be 0 or at least {FEWEST_DRAWS}, but is {count}.")
+        try:
+            points = self.draws(count) if count else ()
+        except BoundedLabError as error:
+            return [], [f"The uncertainty about the parameters is left out: {error}"]
+        results = []
+        for point in points:
+            with contextlib.suppress(ModelError):
+                past = self.dynamics_at(point)
+                future = self.dynamics_at({**point, **self.changes}) if self.changes else past
+                results.append(compute(past, future, len(points)))
+        if not (lost := len(points) - len(results)):
+            return results, []
+        failed = f"At {lost} of {len(points)} draws of the parameters the model has no stable path"
+        if len(results) < FEWEST_DRAWS:
+            return [], [f"{failed}, so the uncertainty about them is left out."]
+        return results, [f"{failed}; these are left out."]
+
+    @property
+    def _passes(self) -> int:
+        return min(max(_FILTERED_PERIODS // len(self.data), 2 * FEWEST_DRAWS), _MOST_PASSES)
+
+
+def check_level(level: object) -> float:
+    if not (isinstance(level, Real) and 0 < float(level) < 1):
+        raise ConfigError(f"'level' must lie between 0 and 1, like 0.95, but is {level!r}.")
+    return float(level)
+
+
+def check_number(name: str, value: object) -> float:
+    if not (isinstance(value, Real) and math.isfinite(value)):
+        raise ConfigError(f"'{name}' must be a finite number, but is {value!r}.")
+    return float(value)
+
+
+def several(given: object) -> list:
+    """One value or a collection of them, as a list."""
+    with contextlib.suppress(TypeError):
+        if not isinstance(given, str):
+            return list(given)  # type: ignore[call-overload]
+    return [given]
+
+
+def noted(table: pd.DataFrame, notes: Sequence[str], **more: object) -> pd.DataFrame:
+    table.attrs = {"notes": list(notes), **more}
+    return table
+
+
+@contextlib.contextmanager
+def explained(task: str) -> Iterator[None]:
+    """A model's complaints are fragments, which this makes into a sentence."""
+    try:
+        yield
+    except ModelError as error:
+        raise ModelError(f"{task}: {str(error).removesuffix('.')}.") from None
