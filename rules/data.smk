@@ -1,7 +1,6 @@
 # Downloads, for data=download. A job's output is the record beside the file: see docs/data.md.
 
 import re
-import sys
 
 from boundedlab.data.catalogue import DOWNLOADS
 from boundedlab.downloads.cache import RECORD_SUFFIX
@@ -10,10 +9,6 @@ from boundedlab.downloads.cache import RECORD_SUFFIX
 # Compute nodes often have no network.
 localrules:
     fetch,
-
-
-onerror:
-    print(RUN.shortfalls(), end="", file=sys.stderr)
 
 
 rule download:

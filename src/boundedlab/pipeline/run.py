@@ -105,12 +105,15 @@ class Run(BaseModel):
                 lock.acquire()
             except Timeout:
                 raise BoundedLabError("Another run is at work in this folder.") from None
+        self.write_specs()
+        return lock
+
+    def write_specs(self) -> None:
         write_text(self.spec, self.model_dump_json(indent=1))
         if self.downloads and self.downloads.files:
             write_text(PLAN, self.downloads.model_dump_json(indent=1))
         for task in self.tasks:
             write_text(task.spec, task.model_dump_json(indent=1))
-        return lock
 
     @property
     def has_tex(self) -> bool:

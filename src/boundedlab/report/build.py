@@ -64,7 +64,7 @@ def build_opening(study: Study[Any], evidence: Evidence[Any]) -> Opening:
     except MissingDataError as need:
         finding = str(need)
     recorded = bool(finding) and not callable(study.finding)
-    return Opening(finding=finding, recorded=recorded, key_figure=study.key_figure, ours=study.ours)
+    return Opening(finding=finding, recorded=recorded, key_figure=study.key_figure)
 
 
 def assess_claim(claim: Claim[Any], evidence: Evidence[Any]) -> StoredClaim:

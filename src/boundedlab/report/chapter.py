@@ -101,8 +101,6 @@ class Opening(Stored):
     recorded: bool = False
     """Whether the finding is that of the recorded run at paper scale, and not of this one."""
     key_figure: str = ""
-    ours: bool = False
-    """Whether it is a study of our own, with no paper to judge."""
 
 
 class Chapter(Stored):
@@ -119,11 +117,13 @@ class Chapter(Stored):
     """Run time by task, summed over its chunks."""
     own: bool = False
     """Whether it is on a user's model, with no paper to judge."""
+    ours: bool = False
+    """Whether it is a study of our own, likewise."""
     opening: Opening = Opening()
 
     @property
     def is_paper(self) -> bool:
-        return not (self.own or self.opening.ours)
+        return not (self.own or self.ours)
 
     @property
     def key_exhibit(self) -> StoredExhibit | None:

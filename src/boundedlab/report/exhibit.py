@@ -143,8 +143,6 @@ class Study(Generic[Settings]):
     Plain text is our reading of the recorded run at paper scale, and is labelled as recorded."""
     key_figure: str = ""
     """The exhibit whose first figure follows the finding."""
-    ours: bool = False
-    """Whether it is our own study, with no paper to judge. Then `reference` may be empty."""
 
     def __post_init__(self) -> None:
         if self.key_figure and self.key_figure not in {one.name for one in self.exhibits}:
