@@ -39,7 +39,6 @@ def kernel(function: Any = None, /, *, fast: bool = False, inline: bool = False)
             error_model="numpy",
             fastmath=FAST_MATH if fast else False,
             forceinline=inline,
-            no_cfunc_wrapper=True,
         )(python_function)
         if not numba.config.DISABLE_JIT and python_function.__module__.startswith("boundedlab."):
             enable_cache(compiled, cache_folder(python_function.__module__))
