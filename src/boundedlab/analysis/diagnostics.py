@@ -37,7 +37,7 @@ def diagnostics(fitted: Fitted) -> pd.DataFrame:
         "the estimation of the parameters.",
     ]
     if fitted.as_estimated.is_filtered:
-        notes.append("The shocks are one draw of a particle filter, given the whole sample.")
+        notes.append("The shocks are one draw of those that are possible, given the whole sample.")
     return noted(table.assign(flagged=table["p_value"] < LEVEL), [*notes, *lost])
 
 

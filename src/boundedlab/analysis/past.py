@@ -170,5 +170,5 @@ def _filter_notes(fitted: Fitted) -> list[str]:
         return []
     return [
         f"The data do not reveal the shocks. These are means over {len(fitted.histories)} "
-        "histories that a particle filter draws, given the whole sample."
+        "histories, drawn given the whole sample."
     ]

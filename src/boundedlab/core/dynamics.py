@@ -37,6 +37,7 @@ class Dynamics(ABC):
     """The state from which a simulation starts."""
     is_linear = False
     is_filtered = False
+    """Whether the data leave the shocks uncertain, so that a history is a draw."""
     floor: Floats | float = -np.inf
     """Of each variable. A measurement error may cross it, but the data do not."""
 

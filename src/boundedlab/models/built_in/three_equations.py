@@ -60,5 +60,15 @@ class Rational(ThreeEquations):
     def law_of(self, data: Floats) -> Law:
         return lambda values, free: rational.conditional_law(values, data, free, self.given)
 
+    def margin(self, values: Parameters) -> float:
+        """The Taylor principle: lasting inflation must raise the real rate.
+
+        It is a weighted mean of φ_π - 1 and φ_y. Determinacy also needs τ > 0 and φ_r < 1.
+        """
+        kappa, alpha, nu = values["kappa"], values["alpha"], values["nu"]
+        trade_off = (1 - nu) * (1 - alpha) / (1 + alpha * nu)
+        response = kappa * (values["phi_pi"] - 1) + trade_off * values["phi_y"]
+        return response / (kappa + trade_off + 1e-6)
+
     def autocovariances(self, values: Parameters, lags: int) -> Floats:
         return rational.autocovariances(values, lags)

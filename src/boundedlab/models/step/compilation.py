@@ -20,7 +20,7 @@ from boundedlab.models.step import loops
 from boundedlab.models.step.declaration import Names, Step, place
 
 _LIBRARIES = tuple({sysconfig.get_path(key) for key in ("stdlib", "purelib", "platlib")})
-_ENTRIES = ("simulate", "run_ahead", "draw_ahead", "invert", "filter_particles")
+_ENTRIES = ("simulate", "run_ahead", "draw_ahead", "invert", "project", "filter_particles")
 
 
 class Compiled:

@@ -110,6 +110,41 @@ def invert(
     return len(data), always_linear
 
 
+def project(
+    parameters: Floats, data: Floats, path: Floats, densities: Floats, work: Floats, kept: Floats
+) -> int:
+    """As `invert`, for series that are linear in more shocks. `kept` gets the smallest that fit.
+
+    Below the equations, `work` has a row for each series, with its loadings on the shocks.
+    """
+    p, last = to_fixed_tuple(parameters, PARAMETER_COUNT), to_fixed_tuple(path[0], VARIABLE_COUNT)
+    work, count = with_columns(work, SHOCK_COUNT + 1), SERIES_COUNT
+    for t in range(len(data)):
+        shock = kept[t]
+        centre = advance(p, last, shock)
+        for k in range(SHOCK_COUNT):
+            moved = _respond(p, last, shock, k, 1.0)
+            for i in range(count):
+                work[count + i, k] = moved[OBSERVED[i]] - centre[OBSERVED[i]]
+        for i in range(count):
+            work[i, count] = data[t, i] - centre[OBSERVED[i]]
+            for j in range(count):
+                work[i, j] = 0.0
+                for k in range(SHOCK_COUNT):
+                    work[i, j] += work[count + i, k] * work[count + j, k]
+        volume = _eliminate(work)
+        density = -log(volume) / 2 - count * LOG_ROOT_TWO_PI if volume < math.inf else math.nan
+        for k in range(SHOCK_COUNT):
+            for i in range(count):
+                shock[k] += work[count + i, k] * work[i, count]
+            density -= shock[k] ** 2 / 2
+        last, densities[t] = advance(p, last, shock), density
+        _store(last, path[t + 1])
+        if not (_is_sound(last) and abs(density) < -IMPOSSIBLE):
+            return t
+    return len(data)
+
+
 def filter_particles(
     parameters: Floats,
     data: Floats,

@@ -1,7 +1,8 @@
 """`boundedlab.model`."""
 
+import contextlib
 from collections.abc import Callable, Mapping, Sequence
-from functools import partial
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -10,13 +11,13 @@ from boundedlab.arrays import Floats, Integers
 from boundedlab.core.dynamics import Dynamics, History
 from boundedlab.errors import ConfigError, ModelError, suggestion
 from boundedlab.models.interface import PARTICLES, Model, Moments, Parameters
-from boundedlab.models.step import replay, shock_map
+from boundedlab.models.step import replay, shock_map, surplus
 from boundedlab.models.step.compilation import Compiled
 from boundedlab.models.step.declaration import Declaration, Step, declare, place
 from boundedlab.models.step.source_checks import check_source
 from boundedlab.seeds import stream
 
-_TRIAL_PERIODS = 50
+_TRIAL_PERIODS, _TRIAL_POINTS, _CHECKED_STATES = 50, 8, 200
 
 
 def model(
@@ -27,13 +28,15 @@ def model(
     observed: Sequence[str],
     priors: Mapping[str, Any] | None = None,
     moments: Moments | None = None,
+    always_filter: bool = False,
 ) -> "Callable[[Step], StepModel]":
     """Make a model of a function `(p, last, shock, now)` that sets every variable of `now`.
 
     A parameter is a pair of bounds, and then estimated, or a fixed number. `variables` gives `last`
     for the first observation. Shocks are independent standard normal. A prior is a SciPy
     distribution or `(family, mean, SD)`, and is cut off at the bounds. `moments` takes a DataFrame
-    of the observed series to the numbers that the method "moments" matches.
+    of the observed series to the numbers that the method "moments" matches. With more shocks than
+    series, `always_filter` uses a particle filter even if the data seem to reveal the state.
     """
 
     def decorate(step: Step) -> StepModel:
@@ -43,14 +46,19 @@ def model(
             if name not in declared.bounds:
                 hint = suggestion(str(name), declared.bounds)
                 raise ConfigError(f"{place(step)}: '{name}' has a prior, but no bounds. {hint}")
-        return StepModel(step, declared, dict(priors or {}), moments)
+        return StepModel(step, declared, dict(priors or {}), moments, always_filter)
 
     return decorate
 
 
 class StepModel(Model):
     def __init__(
-        self, step: Step, declared: Declaration, priors: Mapping[str, Any], moments: Moments | None
+        self,
+        step: Step,
+        declared: Declaration,
+        priors: Mapping[str, Any],
+        moments: Moments | None,
+        always_filter: bool = False,
     ) -> None:
         self.step, self.name, self.description = step, step.__name__, step.__doc__ or ""
         self._names, self.bounds, self.fixed, self._start = declared
@@ -59,7 +67,9 @@ class StepModel(Model):
         self.priors, self.moments = priors, moments
         self._compiled: Compiled | None = None
         self._all_shocks = np.arange(len(self.shocks))
-        self._in_doubt = True
+        self._in_doubt, self._always_filter = True, always_filter
+        self._has_surplus = len(self.shocks) > len(self.observed)
+        self._observed = [self.variables.index(name) for name in self.observed]
 
     @property
     def compiled(self) -> Compiled:
@@ -78,7 +88,27 @@ class StepModel(Model):
         return path[1:]
 
     def is_filtered(self) -> bool:
-        return len(self.shocks) > len(self.observed)
+        return self._has_surplus and (self._always_filter or not self._seems_revealed)
+
+    @cached_property
+    def _seems_revealed(self) -> bool:
+        """Tried across the box, near the fixed values, and in states larger than the usual."""
+        generator, verdicts = stream(0, "trial points"), []
+        near = {
+            name: (value, value + 0.01 * (abs(value) or 1)) for name, value in self.fixed.items()
+        }
+        for _ in range(_TRIAL_POINTS):
+            point = {
+                name: generator.uniform(*ends) for name, ends in {**self.bounds, **near}.items()
+            }
+            with contextlib.suppress(ModelError):
+                states = self._trial_states(vector := self._vector(point))
+                verdicts.append(self._reveals(vector, np.vstack([states, 4 * states])))
+        return True in verdicts and False not in verdicts
+
+    def _reveals(self, vector: Floats, states: Floats) -> bool | None:
+        advance = partial(self._advance, vector)
+        return surplus.reveals(advance, states, len(self.shocks), self._observed)
 
     def log_densities(
         self,
@@ -119,10 +149,19 @@ class StepModel(Model):
 
     def check_likelihood(self, values: Parameters, data: Floats) -> None:
         """Once that has passed, only a likelihood that met a nonlinear shock needs it again."""
+        if self._has_surplus and not self.is_filtered():
+            states = self._invert(vector := self._vector(values), data)[0][:-1]
+            extremes = [*states.argmin(axis=0), *states.argmax(axis=0)]
+            spread = range(0, len(states), 1 + len(states) // _CHECKED_STATES)
+            if not self._reveals(vector, states[[*extremes, *spread]]):
+                raise ModelError(
+                    f"{place(self.step)}: in most states the data reveal all variables, but not in "
+                    "some that these data reach. Add always_filter=True to @model."
+                )
         if not self._in_doubt:
             return
         vector = self._vector(values)
-        if not self.is_filtered():
+        if not self._has_surplus:
             self._shocks_to_solve(vector, self._invert(vector, data)[0][:-1])
         self._check_that_shocks_matter(vector)
         self._in_doubt = False
@@ -147,6 +186,17 @@ class StepModel(Model):
                 "as a measurement error, or observe fewer series."
             )
         path, densities = self._new_path(len(data)), np.empty(len(data))
+        if self._has_surplus:
+            kept = np.zeros((len(data), len(self.shocks))) if kept is None else kept
+            work = np.zeros((2 * len(self.observed), len(self.shocks) + 1))
+            if (done := self._run("project", vector, data, path, densities, work, kept)) < len(
+                data
+            ):
+                shocks = np.nan_to_num(kept[done], posinf=0, neginf=0)
+                raise self._failure(
+                    vector, path[done], shocks, done, "no shocks give the observation"
+                )
+            return path, densities
         work = self._work()
         done, linear = self._run("invert", vector, data, path, densities, work, kept)
         self._in_doubt |= not linear
@@ -169,10 +219,9 @@ class StepModel(Model):
             raise ModelError(f"{place(self.step)}: {error}.") from None
 
     def _check_that_shocks_matter(self, vector: Floats) -> None:
-        places = [self.variables.index(name) for name in self.observed]
-        usual = self._trial_states(vector)[:, places]
+        usual = self._trial_states(vector)[:, self._observed]
         for at, name in enumerate(self.shocks):
-            other = self._trial_states(vector, without=at)[:, places]
+            other = self._trial_states(vector, without=at)[:, self._observed]
             if len(usual) > _TRIAL_PERIODS and np.array_equal(usual, other):
                 raise ModelError(
                     f"{place(self.step)}: the shock {name} does not move the observed series."
@@ -189,6 +238,19 @@ class StepModel(Model):
         draws = np.empty((len(shocks), len(self.observed), shocks.shape[1]))
         self._run("draw_ahead", vector, states, shocks, draws)
         return draws
+
+    def _run_ahead(self, vector: Floats, states: Floats, shocks: Floats) -> Floats:
+        paths = np.full((*shocks.shape[:2], len(self.variables)), np.nan)
+        given = (np.array(one, dtype=float, order="C") for one in (states, shocks))
+        self._run("run_ahead", vector, *given, paths)
+        return paths
+
+    def _advance(self, vector: Floats, states: Floats, shocks: Floats) -> Floats:
+        starts, each = (
+            np.repeat(states, shocks.shape[1], axis=0),
+            shocks.reshape(-1, 1, shocks.shape[2]),
+        )
+        return self._run_ahead(vector, starts, each).reshape(*shocks.shape[:2], -1)
 
     def _run(self, loop: str, *arguments: Any) -> Any:
         try:
@@ -226,24 +288,22 @@ class _StepDynamics(Dynamics):
 
     def __init__(self, model: StepModel, vector: Floats) -> None:
         self._model, self._vector = model, vector
-        self.rest, self.is_filtered = np.array(model._start, dtype=float), model.is_filtered()
+        self.rest, self.is_filtered = np.array(model._start, dtype=float), model._has_surplus
 
     def run(self, states: Floats, shocks: Floats) -> tuple[Floats, Floats]:
-        paths = np.full((*shocks.shape[:2], len(self.rest)), np.nan)
-        given = (np.ascontiguousarray(one, dtype=float) for one in (states, shocks))
-        self._model._run("run_ahead", self._vector, *given, paths)
+        paths = self._model._run_ahead(self._vector, states, shocks)
         return paths, paths[:, -1]
 
     def latest(self, data: Floats, generator: np.random.Generator, count: int) -> Floats:
-        if not self.is_filtered:
+        if not self._model.is_filtered():
             return np.tile(self._model._invert(self._vector, data)[0][-1], (count, 1))
         _, states, chosen = self._model._filter(self._vector, data, generator, PARTICLES)
         return states[generator.choice(chosen, count)]
 
     def history(self, data: Floats, generator: np.random.Generator) -> History:
         """For a filtered model, the line of descent of one particle."""
-        shocks = np.empty((len(data), len(self._model.shocks)))
-        if self.is_filtered:
+        model, shocks = self._model, np.zeros((len(data), len(self._model.shocks)))
+        if model.is_filtered():
             kept = np.empty((len(data), PARTICLES, shocks.shape[1] + 1))
             chosen = self._model._filter(self._vector, data, generator, PARTICLES, kept)[2]
             particle = generator.choice(chosen)
@@ -252,4 +312,11 @@ class _StepDynamics(Dynamics):
             states = np.vstack([self.rest, self.from_rest(shocks[None])[0][0]])
         else:
             states = self._model._invert(self._vector, data, shocks)[0]
+            if model._has_surplus:
+                # The data say nothing about the shocks that cancel each other.
+                advance, count = partial(model._advance, self._vector), shocks.shape[1]
+                effects = surplus.loadings(advance, states[:-1], count, model._observed)[:, 1:]
+                shocks += surplus.unseen(effects, generator.standard_normal((len(data), 1, count)))[
+                    :, 0
+                ]
         return History(states, shocks, states[1:], {}, {})
