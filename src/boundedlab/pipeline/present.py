@@ -20,7 +20,7 @@ from boundedlab.pipeline.records import job_record, settled
 from boundedlab.pipeline.reference_inputs import caveats_by_task, compared
 from boundedlab.pipeline.run import Run
 from boundedlab.report.account import parse_account
-from boundedlab.report.build import assess_claim, build_exhibit
+from boundedlab.report.build import assess_claim, build_exhibit, build_opening
 from boundedlab.report.chapter import FILE_NAME, Chapter, StoredExhibit
 from boundedlab.report.documents import document
 from boundedlab.report.exhibit import Evidence, Study
@@ -62,13 +62,14 @@ def present(run: Run, name: str, threads: int, only: Sequence[str] = ()) -> None
             inputs=inputs | _own_files(plan),
             own=plan.own,
             ours=plan.ours,
+            opening=build_opening(study, _evidence(plan, differing)),
             seconds={task: sum(part["seconds"] for part in parts) for task, parts in jobs.items()},
         )
         (folder / FILE_NAME).write_text(chapter.model_dump_json(), encoding="utf-8")
         page = document("report.html", [chapter], run.summary, "../")
         (folder / "index.html").write_text(page, encoding="utf-8")
     verdicts = ", ".join(f"{count} {verdict}" for verdict, count in chapter.counts.items())
-    judged = "" if plan.own or plan.ours else f"; verdicts: {verdicts}"
+    judged = f"; verdicts: {verdicts}" if chapter.is_paper else ""
     print(f"{name}: {len(exhibits)} exhibits{judged}")
     for one in inputs.values():
         if one["differs"]:
