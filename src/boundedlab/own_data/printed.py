@@ -15,7 +15,7 @@ _WIDTH = 96
 def printed(fit: "Estimate", level: float | None) -> str:
     """With intervals, if they are given a `level`."""
     foot = [
-        f"{verdict(fit)}; seed {fit.seed}.",
+        verdict(fit),
         *(_paragraph("Note", note) for note in fit.notes + interval_notes(fit, level)),
         *(_paragraph("Warning", warning) for warning in fit.warnings),
     ]
@@ -34,12 +34,16 @@ def facts(fit: "Estimate") -> dict[str, str]:
 
 
 def verdict(fit: "Estimate") -> str:
+    if fit.changes:
+        return f"Changed after the fit, so without an objective; seed {fit.seed}."
     name, state = fit.objective_name, "converged" if fit.converged else "NOT CONVERGED"
-    return f"{name[:1].upper()}{name[1:]} {fit.objective:.3f}; {state}"
+    return f"{name[:1].upper()}{name[1:]} {fit.objective:.3f}; {state}; seed {fit.seed}."
 
 
 def no_error(fit: "Estimate", name: str) -> str:
     """What stands in place of a parameter's standard error, if it has none."""
+    if name in fit.changes:
+        return "changed"
     if name in fit.fixed:
         return "fixed"
     if name in fit.on_bound:

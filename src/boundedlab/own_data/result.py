@@ -19,6 +19,7 @@ from boundedlab.errors import ConfigError, DataError
 from boundedlab.estimators.fit import Fit, Parameters
 from boundedlab.estimators.likelihood import LogLikelihood
 from boundedlab.files import atomic
+from boundedlab.own_data.after_fit import AfterFit
 from boundedlab.own_data.options import date_label
 from boundedlab.own_data.printed import printed
 from boundedlab.own_data.writing import File, write
@@ -113,7 +114,7 @@ class Detached(NamedTuple):
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
-class Estimate:
+class Estimate(AfterFit):
     """The result of `boundedlab.estimate`. Print it for a table."""
 
     model: str
@@ -154,6 +155,10 @@ class Estimate:
         """
         if not (isinstance(level, Real) and 0 < float(level) < 1):
             raise ConfigError(f"A level lies between 0 and 1, like 0.95, but is given {level!r}.")
+        if self.changes:
+            raise ConfigError(
+                "Changed parameters have no intervals. The estimates in `.original` do."
+            )
         if (level := float(level)) not in self.known_intervals:
             from boundedlab.own_data.uncertainty import intervals
 
@@ -173,6 +178,8 @@ class Estimate:
     def to_dict(self, intervals: bool | float = False) -> dict[str, Any]:
         """Plain JSON values, with None for NaN."""
         values = {key: getattr(self, key) for key in _JSON_KEYS}
+        if self.changes:
+            values["changes"] = self.changes
         if level := self._level(intervals):
             found = self.intervals(level)
             notes, rows = found.attrs.get("notes", []), found.to_dict("index")

@@ -30,7 +30,7 @@ class Caveat:
 
 
 Block = Text | Caption | Caveat | Table | Figure
-"""Bare text is a paragraph."""
+"""Bare text is a paragraph. What `block_html` has made stays as it is."""
 
 
 @dataclass(frozen=True)
@@ -49,6 +49,8 @@ def single_page(title: Text, sections: Sequence[Section], subtitle: Text = "") -
 def block_html(block: Block, subject: Text = "") -> Markup:
     """`subject` stands for a figure that has no label, to a reader who cannot see it."""
     match block:
+        case Markup():
+            return block
         case Table():
             return Markup(render("table.html", table=block))
         case Figure():

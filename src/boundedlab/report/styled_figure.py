@@ -2,6 +2,7 @@
 
 import io
 import warnings
+from collections.abc import Sequence
 from contextlib import AbstractContextManager
 from typing import Any
 
@@ -25,6 +26,9 @@ def styled() -> AbstractContextManager[Any]:
 
 class StyledFigure(Figure):
     """It shows in a notebook without pyplot."""
+
+    notes: Sequence[str] = ()
+    """Sentences for its caption."""
 
     @classmethod
     def page_wide(cls, height: float) -> "StyledFigure":

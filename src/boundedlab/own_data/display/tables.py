@@ -43,8 +43,7 @@ def estimates(fit: Estimate, level: float | None, meanings: bool = True) -> Tabl
 
 
 def notes(fit: Estimate, level: float | None) -> list[str]:
-    closing = f"{printed.verdict(fit)}; seed {fit.seed}."
-    return [closing, *fit.notes, *printed.interval_notes(fit, level)]
+    return [printed.verdict(fit), *fit.notes, *printed.interval_notes(fit, level)]
 
 
 def latex(fit: Estimate, level: float | None) -> str:

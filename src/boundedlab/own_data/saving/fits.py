@@ -21,10 +21,16 @@ from boundedlab.settings import validate
 
 
 def save(fit: Estimate, path: File) -> None:
+    def fields(one: Estimate) -> dict[str, Any]:
+        return {name: getattr(one, name) for name in FitRecord.model_fields}
+
+    estimated = fit.original or fit
     content = {
-        "fit": {name: getattr(fit, name) for name in FitRecord.model_fields},
-        "problem": _record(fit, fit.problem) if fit.problem else None,
-        "intervals": fit.known_intervals,
+        "fit": fields(fit),
+        "original": fields(estimated) if fit.changes else None,
+        "changes": fit.changes,
+        "problem": _record(estimated, fit.problem) if fit.problem else None,
+        "intervals": estimated.known_intervals,
     }
     if fit.detached:
         content["problem"] = fit.detached.record
@@ -41,15 +47,18 @@ def load(path: File, model: Named | None = None, *, moments: Moments | None = No
     stored = read_archive(path)
     with reading(path):
         content = _checked(stored)
-    fields: dict[str, Any] = dict(content.fit)
+    estimated = content.original or content.fit
+    shared: dict[str, Any] = {}
     if record := content.problem:
-        front_end = _front_end(path, content.fit.model, record, model)
+        front_end = _front_end(path, estimated.model, record, model)
         try:
-            fields["problem"] = _posed(path, front_end, content.fit, record, moments)
+            shared["problem"] = _posed(path, front_end, estimated, record, moments)
         except _CannotPose as why:
-            fields["detached"] = Detached(str(why), stored["problem"])
-    fit = Estimate(**fields)
+            shared["detached"] = Detached(str(why), stored["problem"])
+    fit = Estimate(**dict(estimated), **shared)
     fit.known_intervals.update(content.intervals)
+    if content.changes:
+        return Estimate(**dict(content.fit), **shared, original=fit, changes=content.changes)
     return fit
 
 

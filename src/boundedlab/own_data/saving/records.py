@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 from pydantic import BaseModel, ConfigDict, model_validator
 
-INTERVAL_COLUMNS = ["low", "high", "method", "identification"]
+_INTERVALS = {"low", "high", "method", "identification"}
 
 
 class _Record(BaseModel):
@@ -73,27 +73,44 @@ class FitRecord(_Record):
     data: pd.DataFrame
     draws: pd.DataFrame | None
 
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        drawn = self.draws.shape[1] - 1 if self.draws is not None and len(self.draws) else 0
+        described = {"start", "end", "observations", "preparation"} <= self.sample.keys()
+        _require(
+            {
+                "standard errors": self.parameters.keys() == self.standard_errors.keys(),
+                "data": not self.data.empty,
+                "dates and columns": described and isinstance(self.sample.get("columns"), dict),
+                "draws": self.method != "smc" or drawn in (0, len(self.parameters)),
+            }
+        )
+        return self
+
 
 class Content(_Record):
     fit: FitRecord
+    original: FitRecord | None
+    """The fit as it was estimated, if it has `changes`. The intervals are then its own."""
+    changes: dict[str, float]
     problem: ProblemRecord | None
     intervals: dict[float, pd.DataFrame]
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
-        fit, sample = self.fit, self.problem and self.problem.sample
+        sample, rows = self.problem and self.problem.sample, (len(self.fit.data),)
         marks = [sample.excluded, sample.unobserved] if sample else []
-        checks = {
-            "standard errors": fit.parameters.keys() == fit.standard_errors.keys(),
-            "data": not fit.data.empty,
-            "dates and columns": isinstance(fit.sample.get("columns"), dict)
-            and {"start", "end", "observations", "preparation"} <= fit.sample.keys(),
-            "excluded periods": all(
-                one is None or (one.dtype == bool and one.shape == (len(fit.data),))
-                for one in marks
-            ),
-            "intervals": all(set(INTERVAL_COLUMNS) <= set(one) for one in self.intervals.values()),
-        }
-        if wrong := [name for name, holds in checks.items() if not holds]:
-            raise ValueError(f"its {wrong[0]} do not agree with the rest")
+        marks = [one for one in marks if one is not None]
+        _require(
+            {
+                "changes": bool(self.changes) == bool(self.original),
+                "excluded periods": all(np.shape(one) == rows for one in marks),
+                "intervals": all(set(table) >= _INTERVALS for table in self.intervals.values()),
+            }
+        )
         return self
+
+
+def _require(checks: dict[str, bool]) -> None:
+    if wrong := [name for name, holds in checks.items() if not holds]:
+        raise ValueError(f"its {wrong[0]} do not agree with the rest")
