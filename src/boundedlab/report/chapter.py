@@ -126,11 +126,18 @@ class Chapter(Stored):
         return not (self.own or self.ours)
 
     @property
+    def key_figure(self) -> StoredPart | None:
+        """The one named, or its exhibit's first, or if that lacks data the chapter's first."""
+        if not (stem := self.opening.key_figure):
+            return None
+        own = [one for one in self.exhibits if one.name == stem.partition("-")[0]]
+        figures = [part for exhibit in (*own, *self.exhibits) for part in exhibit.figures]
+        return min(figures, key=lambda part: part.stem != stem, default=None)
+
+    @property
     def key_exhibit(self) -> StoredExhibit | None:
-        """The one named, or if that lacks data the first with a figure."""
-        drawn = [one for one in self.exhibits if one.figures and self.opening.key_figure]
-        named = [one for one in drawn if one.name == self.opening.key_figure]
-        return next(iter(named + drawn), None)
+        figure = self.key_figure
+        return next((one for one in self.exhibits if figure in one.parts), None)
 
     @property
     def total_seconds(self) -> float:

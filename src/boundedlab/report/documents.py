@@ -7,6 +7,8 @@ from pathlib import Path
 
 from boundedlab.files import write_text
 from boundedlab.report.chapter import Chapter
+from boundedlab.report.frontispiece import STEM, draw_frontispiece
+from boundedlab.report.recorded import recorded_beside
 from boundedlab.report.render import render
 from boundedlab.report.table import csv_number, csv_text
 from boundedlab.report.tallies import summary_row
@@ -16,13 +18,49 @@ LIBRARIES = ["boundedlab", "snakemake", "numba", "numpy", "scipy", "pandas", "st
 
 
 def document(
-    template: str, chapters: Sequence[Chapter], run: Mapping[str, object], root: str
+    template: str,
+    chapters: Sequence[Chapter],
+    run: Mapping[str, object],
+    root: str,
+    frontispiece: str = "",
 ) -> str:
     """`root` leads from the document to the folder that holds the studies' folders."""
+    chapters = sorted(chapters, key=lambda chapter: (chapter.own, chapter.ours))
     papers = [chapter for chapter in chapters if chapter.is_paper]
-    title = "Models of bounded rationality, " + ("replicated" if papers else "estimated")
-    content = {"chapters": chapters, "papers": papers, "title": title}
-    return render(template, **content, run=run, root=root, versions=software())
+    return render(
+        template,
+        title="Models of bounded rationality, " + ("replicated" if papers else "estimated"),
+        chapters=chapters,
+        papers=papers,
+        has_opening=bool(papers) or len(chapters) > 1,
+        frontispiece=frontispiece,
+        recorded=recorded_beside(papers, run),
+        scope=_scope(run),
+        run=run,
+        root=root,
+        versions=software(),
+    )
+
+
+def _scope(run: Mapping[str, object]) -> str:
+    sentences = [
+        "We ran each working paper's experiments again from its equations, and judged its main "
+        "claims and every number that it prints. A claim holds, or does not, only if it does so "
+        "under every reading that we ran. Exhibits keep the papers' numbers; those called Extra "
+        "are ours."
+    ]
+    if run["scale"] == "quick":
+        sentences.append("This run is quick: the same experiments, with fewer runs.")
+    if run["data"] == "bundled":
+        sentences.append(
+            "Its data are real series that stand in for the papers', so no empirical number gets "
+            "a verdict."
+        )
+    sentences.append(
+        "What is marked recorded was not computed here. It comes with boundedlab, from our run at "
+        "paper scale on the reference data."
+    )
+    return " ".join(sentences)
 
 
 def software() -> dict[str, str]:
@@ -31,13 +69,16 @@ def software() -> dict[str, str]:
 
 
 def write_report(folder: Path, chapters: Sequence[Chapter], run: Mapping[str, object]) -> None:
+    papers = [chapter for chapter in chapters if chapter.is_paper]
     write_text(folder / "scoreboard.csv", scoreboard(chapters))
     write_text(folder / "claims.csv", claim_list(chapters))
     write_text(folder / "readings.csv", reading_list(chapters))
-    write_text(folder / "summary.csv", summary([one for one in chapters if one.is_paper]))
+    write_text(folder / "summary.csv", summary(papers))
     write_text(folder / "exhibits.csv", exhibit_list(chapters))
-    write_text(folder / "report.tex", document("report.tex", chapters, run, ""))
-    write_text(folder / "index.html", document("report.html", chapters, run, ""))
+    if papers:
+        draw_frontispiece(folder, papers, recorded_beside(papers, run))
+    for file, template in {"report.tex": "report.tex", "index.html": "report.html"}.items():
+        write_text(folder / file, document(template, chapters, run, "", STEM if papers else ""))
 
 
 def scoreboard(chapters: Sequence[Chapter]) -> str:

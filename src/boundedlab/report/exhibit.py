@@ -142,10 +142,10 @@ class Study(Generic[Settings]):
     """Two or three short sentences that open the chapter. A function writes them from the run.
     Plain text is our reading of the recorded run at paper scale, and is labelled as recorded."""
     key_figure: str = ""
-    """The exhibit whose first figure follows the finding."""
+    """The exhibit whose figure follows the finding; `figure_5-2` names a second part."""
 
     def __post_init__(self) -> None:
-        if self.key_figure and self.key_figure not in {one.name for one in self.exhibits}:
+        if self.key_figure.partition("-")[0] not in {"", *(one.name for one in self.exhibits)}:
             raise ValueError(f"{self.title} has no exhibit '{self.key_figure}' for its key figure.")
 
     def label(self, exhibit: str) -> str:

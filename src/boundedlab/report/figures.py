@@ -6,12 +6,12 @@ from typing import Any
 
 import matplotlib as mpl
 import numpy as np
+import scipy
 from cycler import cycler
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import Locator, MaxNLocator
 from numpy.typing import ArrayLike
-from scipy.stats import gaussian_kde
 
 from boundedlab.report.verdicts import Comparison, Verdict
 
@@ -87,7 +87,7 @@ def density(axes: Axes, draws: ArrayLike, **line: Any) -> None:
         axes.axvline(values[0], **line)
     else:
         grid = np.linspace(values.min(), values.max(), 100)
-        axes.plot(grid, gaussian_kde(values)(grid), **line)
+        axes.plot(grid, scipy.stats.gaussian_kde(values)(grid), **line)
         axes.update_datalim([(grid[0], 0)])
         axes.autoscale_view()
 

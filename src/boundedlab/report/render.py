@@ -3,7 +3,7 @@
 import math
 import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -11,9 +11,10 @@ from typing import Any
 import jinja2
 from markupsafe import Markup
 
-from boundedlab.report.chapter import Chapter, Score
+from boundedlab.report.chapter import Chapter, Score, StoredExhibit
+from boundedlab.report.recorded import Recorded
 from boundedlab.report.table import Heading, cell_text, published_text
-from boundedlab.report.tallies import ReadingsGrid, by_group
+from boundedlab.report.tallies import ReadingsGrid, Tally, by_group
 from boundedlab.report.text import Rich, mathml, to_html, to_latex, to_plain
 from boundedlab.report.verdicts import Comparison, Group, Verdict
 from boundedlab.report.wording import capitalised
@@ -43,7 +44,7 @@ def _environment(**options: Any) -> jinja2.Environment:
         cell=cell_text, published=published_text, plain=to_plain, notes=_notes, duration=_duration
     )
     environment.filters.update(
-        by_group=by_group, readings_grid=ReadingsGrid.of, capitalised=capitalised
+        by_group=by_group, readings_grid=ReadingsGrid.of, capitalised=capitalised, tally=Tally.of
     )
     environment.globals.update(groups=list(Group))
     environment.tests.update(
@@ -109,24 +110,30 @@ def _notes(scores: Sequence[Score]) -> list[tuple[Verdict, int, str]]:
     return [(verdict, count, note) for (verdict, note), count in sorted(counted.items())]
 
 
-def _packed_scores(chapters: Sequence[Chapter]) -> dict[str, object]:
+def _packed_scores(
+    chapters: Sequence[Chapter], recorded: Mapping[str, Recorded]
+) -> dict[str, object]:
     """The scoreboard for the page's script. Each note is stored once, to keep the page small."""
     notes: dict[str, int] = {}
 
-    def pack(score: Score) -> list[str | int]:
-        ours, tolerance = (
-            "" if math.isnan(number) else f"{number:.4g}"
-            for number in (score.reproduced, score.tolerance)
-        )
-        text = f"Weak: {score.weakness}." if score.weakness else score.note
-        note = notes.setdefault(text, len(notes))
-        return [score.row, score.column, score.published, ours, tolerance, score.verdict, note]
+    def figure(number: float) -> str:
+        return "" if math.isnan(number) else f"{number:.4g}"
 
-    exhibits = [
-        [chapter.name, chapter.title, exhibit.name, exhibit.label, list(map(pack, exhibit.scores))]
-        for chapter in chapters
-        for exhibit in chapter.exhibits
-    ]
+    def pack(study: str, exhibit: StoredExhibit, score: Score) -> list[str | int]:
+        cells = [score.row, score.column, score.published]
+        cells += [figure(score.reproduced), figure(score.tolerance), score.verdict]
+        if recorded:
+            past = recorded.get(study, Recorded()).score(exhibit, score)
+            words = [past.verdict, figure(past.reproduced)] if past else []
+            cells.append(": ".join(filter(None, words)))
+        text = f"Weak: {score.weakness}." if score.weakness else score.note
+        return [*cells, notes.setdefault(text, len(notes))]
+
+    exhibits = []
+    for chapter in chapters:
+        for exhibit in chapter.exhibits:
+            rows = [pack(chapter.name, exhibit, score) for score in exhibit.scores]
+            exhibits.append([chapter.name, chapter.title, exhibit.name, exhibit.label, rows])
     return {"exhibits": exhibits, "notes": list(notes)}
 
 

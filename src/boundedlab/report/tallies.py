@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 from boundedlab.report.chapter import Chapter, Score, StoredClaim, StoredReading
+from boundedlab.report.recorded import Recorded
 from boundedlab.report.verdicts import Group, Verdict
 
 
@@ -23,6 +24,11 @@ class Tally:
         counts = (Verdict.MATCHES, "weak", Verdict.DIFFERS, Verdict.NOT_COMPARABLE)
         return cls(*(found[kind] for kind in counts))
 
+    def __str__(self) -> str:
+        words = ("match", "match weakly", "differ", "not comparable")
+        counts = zip(vars(self).values(), words, strict=True)
+        return ", ".join(f"{count:,} {word}" for count, word in counts if count)
+
     @property
     def judged(self) -> int:
         return self.matches + self.weak_matches + self.differs
@@ -32,7 +38,7 @@ class Tally:
         return self.judged + self.not_comparable
 
 
-def by_group(chapter: Chapter) -> dict[Group, Tally]:
+def by_group(chapter: Chapter | Recorded) -> dict[Group, Tally]:
     return {group: Tally.of(s for s in chapter.scores if s.group == group) for group in Group}
 
 

@@ -108,6 +108,8 @@ _ENCODER = UnicodeToLatexEncoder(
     unknown_char_warning=False,
 )
 _LAST_LATIN, _GREEK, _SYMBOLS = 0x17F, range(0x391, 0x3CA), range(0x2010, 0x2270)
+# Within those ranges, what the encoder writes for these needs packages that we do not load.
+_UNSET = "\x7fŉℋℐℒℛℬℰℱℳ⅓⅔⅕⅖⅗⅘⅙⅚⅛⅜⅝⅞↜↝⇅⇵∟∬∭∯∰∱∻∾≆≋≌≙≛"
 
 
 @cache
@@ -115,8 +117,9 @@ def _escape_latex(text: str) -> str:
     def printable(character: str) -> str:
         point = ord(character)
         known = point <= _LAST_LATIN or point in _GREEK or point in _SYMBOLS
-        return character if known else f"(U+{point:04X})"
+        return character if known and character not in _UNSET else f"(U+{point:04X})"
 
-    escaped = str(_ENCODER.unicode_to_latex("".join(map(printable, re.sub(r"\s+", " ", text)))))
+    text = re.sub(r"\s+", " ", text).replace("\N{NON-BREAKING HYPHEN}", "-")
+    escaped = str(_ENCODER.unicode_to_latex("".join(map(printable, text))))
     # After \\ or \item, a bracket or a star would be read as an argument.
     return re.sub(r"[\[\]*]", r"{\g<0>}", escaped).replace("--", "-{}-")

@@ -6,7 +6,7 @@ const scores = exhibits.flatMap(([study, title, exhibit, label, rows]) =>
     study,
     anchor: `#${study}-${exhibit}`,
     verdict: row[5],
-    cells: [`${title}, ${label}`, ...row.slice(0, 6), notes[row[6]]],
+    cells: [`${title}, ${label}`, ...row.slice(0, -1), notes[row.at(-1)]],
   })),
 );
 const form = document.getElementById("filters");

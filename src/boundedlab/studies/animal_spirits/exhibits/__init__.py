@@ -15,6 +15,12 @@ STUDY = Study(
         "Evidence from Moment Matching. Economics Working Paper 2014-06, Kiel University."
     ),
     journal="Metroeconomica 67(1), 76-113, 2016.",
+    finding=tex(
+        "The conclusions turn on the price index. The GDP deflator gives about the published "
+        "rational $J$, and there the bounded model fits as well. With the index that the paper "
+        "names, it does not."
+    ),
+    key_figure="figure_2",
     account=Path(__file__).parents[1] / "account.md",
     exhibits=[
         Exhibit("table_1", "Estimates of the rational and bounded models", estimates.table_1),

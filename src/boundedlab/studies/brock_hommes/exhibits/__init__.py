@@ -111,6 +111,11 @@ STUDY = Study(
         "Kukacka, J. and J. Barunik (2016). Simulated ML Estimation of Financial Agent-Based "
         "Models. IES Working Paper 07/2016, Charles University."
     ),
+    finding=(
+        "The estimator works and the data replicate. Most differences come from the paper's "
+        "search. The share of fundamentalists is not identified."
+    ),
+    key_figure="extra_ridge",
     account=Path(__file__).parents[1] / "account.md",
     exhibits=[
         *sorted(_tables(), key=lambda table: int(table.name.removeprefix("table_"))),

@@ -28,6 +28,11 @@ STUDY = Study(
         "Andrade, J., P. Cordeiro and G. Lambais (2022). Estimating a Behavioral New Keynesian "
         "Model. Working paper, arXiv:1912.07601, version of 13 January 2022."
     ),
+    finding=(
+        "The results on identification replicate. Whether agents discount the future turns on "
+        "data and bounds that the paper does not define."
+    ),
+    key_figure="extra_profiles",
     account=Path(__file__).parents[1] / "account.md",
     exhibits=[
         Exhibit("table_1", "Maximum-likelihood estimates of the system", system.table_1),

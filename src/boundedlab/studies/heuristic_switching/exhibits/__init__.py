@@ -24,6 +24,11 @@ STUDY = Study(
         "macroeconomic models. Journal of Economic Dynamics and Control 146, 104585. "
         "doi:10.1016/j.jedc.2022.104585."
     ),
+    finding=tex(
+        "The estimator works as the paper says, and switching between rules is significant in US "
+        r"data. The bias in $\tau$ comes from the kernel; the exact likelihood removes it."
+    ),
+    key_figure="extra_bias_figure",
     account=Path(__file__).parents[1] / "account.md",
     exhibits=[
         Exhibit("table_1", "Monte Carlo estimates by simulated ML", simulations.table_1),

@@ -19,6 +19,11 @@ STUDY = Study(
         "Hirose, Y., H. Iiboshi, M. Shintani and K. Ueda (2022). Estimating a Behavioral New "
         "Keynesian Model with the Zero Lower Bound. CARF Working Paper F-535, University of Tokyo."
     ),
+    finding=(
+        "Bounded rationality weakens forward guidance, as the paper says. The ranking of the "
+        "models turns on how one reads the measurement errors."
+    ),
+    key_figure="figure_5-2",
     account=Path(__file__).parents[1] / "account.md",
     exhibits=[
         Exhibit("table_1", "Priors", estimates.table_1),

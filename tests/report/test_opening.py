@@ -1,0 +1,132 @@
+"""What a report shows first, and the recorded verdicts beside a quick run's."""
+
+import importlib
+import json
+import re
+
+import pandas as pd
+import pytest
+
+from boundedlab.errors import MissingDataError
+from boundedlab.pipeline.config import known_studies, paper_studies
+from boundedlab.report import recorded
+from boundedlab.report.build import build_opening
+from boundedlab.report.chapter import Chapter, Opening, Score, StoredExhibit, StoredPart
+from boundedlab.report.documents import document, scoreboard, write_report
+from boundedlab.report.exhibit import Study
+from boundedlab.report.tallies import by_group
+from boundedlab.report.text import to_csv_field
+
+QUICK = {"name": "test", "scale": "quick", "data": "bundled", "seed": 0}
+PAPER = QUICK | {"scale": "paper", "data": "folder"}
+
+
+def exhibit(name, stems=(), scores=()):
+    parts = [StoredPart(kind="figure", stem=stem) for stem in stems]
+    texts = dict.fromkeys(("name", "label", "title", "caption", "program"), name)
+    return StoredExhibit(**texts, status="built", parts=parts, caveats=[], tasks=[], scores=scores)
+
+
+def chapter(name="study", outcome=None, verdict="matches", ours_is=1.5, **more):
+    score = Score(
+        row="=a",
+        column="b",
+        published="1.4",
+        reproduced=ours_is,
+        tolerance=1,
+        verdict=verdict,
+        note="",
+    )
+    fields = {
+        "claims": [{"statement": "-It <b>is</b>.", "outcome": outcome, "evidence": ""}]
+        * bool(outcome),
+        "exhibits": [exhibit("figure_1", ["figure_1"], [score])],
+        "opening": Opening(finding=f"Found in {name}.", key_figure="figure_1"),
+    }
+    names = dict.fromkeys(("name", "title", "authors", "reference"), name)
+    return Chapter(**names, account=[], inputs={}, seconds={}, **fields | more)
+
+
+def shipped(name):
+    return importlib.import_module(f"boundedlab.studies.{name}.exhibits").STUDY
+
+
+@pytest.fixture
+def past(tmp_path, monkeypatch):
+    """A record that is written as a real one is, and in which the claim fails."""
+    write_report(tmp_path / "past", [chapter("study", "does not hold", "differs", 9.25)], PAPER)
+    monkeypatch.setattr(recorded, "FOLDER", tmp_path / "past")
+
+
+def test_the_record_stands_beside_a_quick_run_and_enters_none_of_its_lists(past, tmp_path):
+    chapters = [chapter("study", "holds"), chapter("unrecorded", "holds")]
+    write_report(tmp_path, chapters, QUICK)
+    page = (tmp_path / "index.html").read_text()
+    assert re.search(r'"label recorded"><span[^>]*>does not hold<.*\n.*>holds<', page)
+    assert "<em>Recorded at paper scale:</em> 1 differ." in page
+    packed = json.loads(re.search(r'"application/json">(.*?)</script>', page)[1])
+    assert [one[4][0][5:7] for one in packed["exhibits"]] == [
+        ["matches", "differs: 9.25"],
+        ["matches", ""],
+    ]
+    assert r"& \doesnotholdclaim & \holdsclaim" in (tmp_path / "report.tex").read_text()
+    assert set(pd.read_csv(tmp_path / "claims.csv")["outcome"]) == {"holds"}
+    assert (tmp_path / "scoreboard.csv").read_text() == scoreboard(chapters)
+    assert (tmp_path / "frontispiece.svg").stat().st_size > 1000
+
+
+def test_a_run_at_paper_scale_stands_alone(past):
+    assert "Recorded at" not in document("report.html", [chapter("study", "holds")], PAPER, "")
+
+
+def test_the_shipped_record_is_read_to_the_counts_of_its_own_summary():
+    studies = recorded.read_recorded(recorded.FOLDER)
+    summary = pd.read_csv(recorded.FOLDER / "summary.csv", index_col="study")
+    assert set(studies) == set(summary.index) == set(paper_studies())
+    for name, study in studies.items():
+        counts = [*study.outcomes.values()]
+        counts += [count for tally in by_group(study).values() for count in vars(tally).values()]
+        assert counts == summary.loc[name].tolist()[: len(counts)]
+        assert set(study.claims) == {to_csv_field(one.statement) for one in shipped(name).claims}
+
+
+@pytest.mark.parametrize("name", known_studies())
+def test_every_study_has_a_finding_and_a_key_figure(name):
+    assert shipped(name).finding
+    assert shipped(name).key_figure
+
+
+def test_papers_come_first_and_each_chapter_opens_on_its_finding_and_figure():
+    chapters = [chapter("mine", own=True), chapter("race", ours=True), chapter("paper", "holds")]
+    page = document("report.html", chapters, PAPER, "")
+    assert re.findall(r'<th scope="row"><a href="#(\w+)"', page) == ["paper", "race", "mine"]
+    assert re.findall(r'<h2 id="(\w+)">.*\n<p class="finding">.*\n<figure', page) == [
+        "paper",
+        "race",
+        "mine",
+    ]
+    assert page.count("We replicate:") == page.count("replicates no paper") == 1
+
+
+@pytest.mark.parametrize(
+    ("named", "shown"), [("b", "b"), ("b-2", "b-2"), ("b-3", "b"), ("no_data", "a"), ("", None)]
+)
+def test_a_key_figure_that_lacks_data_gives_way_to_another(named, shown):
+    exhibits = [exhibit("no_data"), exhibit("a", ["a"]), exhibit("b", ["b", "b-2"])]
+    one = chapter(exhibits=exhibits, opening=Opening(key_figure=named))
+    assert (one.key_figure and one.key_figure.stem) == shown
+    assert (one.key_exhibit and one.key_exhibit.name) == (shown and shown[0])
+
+
+def test_only_a_finding_that_the_run_did_not_compute_is_marked_recorded():
+    def opening(**declared):
+        return build_opening(Study("t", "a", "r", None, [], [], **declared), "this run")
+
+    def lacking(_):
+        raise MissingDataError("Needs a file.")
+
+    assert opening(finding="Text.") == Opening(finding="Text.", recorded=True)
+    assert opening(finding=lambda run: f"From {run}.") == Opening(finding="From this run.")
+    assert opening(finding=lacking) == Opening(finding="Needs a file.")
+    with pytest.raises(ValueError, match="no exhibit 'figure_9'"):
+        opening(key_figure="figure_9")
