@@ -11,6 +11,7 @@ min_version("9.27")
 if not find_spec("boundedlab"):
     raise WorkflowError("Install boundedlab in Snakemake's environment: see its docs/install.md.")
 
+from boundedlab.pipeline import launcher, priorities
 from boundedlab.pipeline.closing import closing_words
 from boundedlab.pipeline.repair import damage_notes, note_damage, restore_dates
 from boundedlab.pipeline.run import prepare
@@ -39,6 +40,7 @@ if not workflow.modifier.is_main_snakefile():
 
 onstart:
     LOCKS.append(RUN.begin())
+    launcher.start()
 
 
 onsuccess:

@@ -17,8 +17,7 @@ for task in RUN.tasks:
             f"{task.output('{chunk}')}.tsv"
         wildcard_constraints:
             chunk=r"\d+",
-        # Long jobs go first, so that none is left running alone at the end.
-        priority: task.minutes
+        priority: priorities.priority(task, RUN.studies[task.study])
         threads: task.threads
         resources:
             mem_mb=task.memory_mb,
@@ -28,5 +27,5 @@ for task in RUN.tasks:
         message:
             f"{task.study}: {task.name}, part {{wildcards.chunk}} of {task.chunks}"
         shell:
-            '"$BOUNDEDLAB_PYTHON" -m boundedlab.pipeline.compute '
+            '"$BOUNDEDLAB_PYTHON" -m boundedlab.pipeline.launcher '
             "{params.spec:q} {wildcards.chunk} {threads} 2>&1 | tee {log:q} >&2"

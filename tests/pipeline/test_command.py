@@ -126,9 +126,10 @@ def test_a_failed_job_shows_its_cause_and_log_once(tmp_path, workflow, monkeypat
         "def trip(event, details):\n"
         "    if event == 'open' and str(details[0]).endswith('task-1.json'):\n"
         f"        {fault}\n"
-        "if 'boundedlab.pipeline.compute' in sys.orig_argv: sys.addaudithook(trip)\n"
+        "if 'boundedlab.pipeline.launcher' in sys.orig_argv: sys.addaudithook(trip)\n"
     )
     monkeypatch.setenv("PYTHONPATH", str(tmp_path))
+    monkeypatch.setenv("BOUNDEDLAB_LAUNCHER", "off")
     said = workflow(tmp_path, CONFIG, *SAMPLE, succeeds=False)
     assert said.count(f"Failed: {STUDY}: sample\n{cause}") == 1
     assert (tmp_path / said.partition("  Log: ")[2].splitlines()[0]).is_file()

@@ -104,7 +104,7 @@ class CondensedLog:
         logs = [Path(log) for log in fields["log"]]
         # A cluster's word, such as that time ran out, comes with the event.
         causes = [cause_in(logs[0]) if logs else "", fields["rule_msg"]]
-        cause = "\n".join(filter(None, causes)) or _cause_of(self.errors)
+        cause = "\n".join(filter(None, causes)) or _cause_of(self.errors, logs)
         self.errors.clear()
         self.failures_shown += 1
         if self.failures_shown <= _MOST_FAILURES:
@@ -144,10 +144,7 @@ class CondensedLog:
 
 def cause_in(log: Path) -> str:
     """Our own message, or else the exception that ends a traceback. Empty if there is neither."""
-    try:
-        lines = log.read_text(encoding="utf-8", errors="replace").splitlines()
-    except OSError:
-        return ""
+    lines = _lines(log)
     for number, line in reversed(list(enumerate(lines))):
         if line.startswith("error: "):
             return "\n".join(lines[number:])
@@ -156,13 +153,21 @@ def cause_in(log: Path) -> str:
     return ""
 
 
-def _cause_of(errors: list[str]) -> str:
-    """From Snakemake's last error, for a job that left no word of its own."""
+def _cause_of(errors: list[str], logs: list[Path]) -> str:
+    """From Snakemake's last error, for a job that left no error of its own."""
     last = errors[-1] if errors else "It left no message."
     status = last.partition("returned non-zero exit status ")[2].strip(".")
     if status == "137":
         return "It was killed, perhaps for lack of memory. Try fewer --cores."
-    return f"It ended with status {status}." if status else last
+    last_words = [line for log in logs[:1] for line in _lines(log)[-1:]]
+    return " ".join([f"It ended with status {status}.", *last_words]) if status else last
+
+
+def _lines(log: Path) -> list[str]:
+    try:
+        return log.read_text(encoding="utf-8", errors="replace").splitlines()
+    except OSError:
+        return []
 
 
 @contextmanager

@@ -15,7 +15,7 @@ RECORDED = {
     "paper": workflow_root() / "docs" / "paper-scale" / "timings.csv",
 }
 # Steps that timings.csv leaves out. Any other rule only names a target, and takes no time.
-_LAST_STEPS = {"fetch": 2.0, "report": 3.0, "pdf": 10.0, "package": 5.0}
+_LAST_STEPS = {"fetch": 2.0, "report": 3.0, "pdf": 15.0, "package": 5.0}
 _UNKNOWN_TASK = 10.0
 # The recorded pace counts as much as this share of the work, so the first jobs do not jolt it.
 _TRUST = 0.1

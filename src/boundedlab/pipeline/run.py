@@ -22,6 +22,9 @@ from boundedlab.pipeline.records import settled
 FORMAT = 1
 """The layout of what a run stores: its spec, its results and its chapters."""
 FINGERPRINTS = workflow_root() / "data" / "reference" / "fingerprints.csv"
+RECORDED_VERDICTS = [
+    workflow_root() / "docs" / "paper-scale" / name for name in ("claims.csv", "scoreboard.csv")
+]
 
 
 class Run(BaseModel):
@@ -69,6 +72,7 @@ class Run(BaseModel):
     def fingerprint(self, study: str | None = None) -> str:
         """Changes when a study's exhibits, or with no study the report, would change."""
         files = sorted((PACKAGE / "report" / "templates").iterdir())
+        files += [file for file in RECORDED_VERDICTS if file.is_file()]
         if study is None:
             modules, content = ["boundedlab.pipeline.publish"], [*self.studies]
         else:

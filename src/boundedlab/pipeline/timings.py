@@ -26,9 +26,14 @@ def timings(run: Run) -> Iterator[Timing]:
     for study, plan in run.studies.items():
         for task in plan.tasks.values():
             found = _timing(study, task.name, (path.with_suffix(".tsv") for path in task.outputs))
-            # Snakemake samples CPU time, and misses up to half a minute of each job.
-            counted = sum(one.get("cpu_seconds", 0) for one in job_records(task.outputs))
-            yield found._replace(cpu_seconds=max(counted, found.cpu_seconds))
+            # Snakemake misses up to half a minute of a job's CPU time, and all of a forked job.
+            records = job_records(task.outputs)
+            counted = sum(one.get("cpu_seconds", 0) for one in records)
+            peaks = [one.get("peak_megabytes", 0) for one in records]
+            yield found._replace(
+                cpu_seconds=max(counted, found.cpu_seconds),
+                peak_megabytes=max([found.peak_megabytes, *peaks]),
+            )
         yield _timing(study, "exhibits", [run.benchmark(study)])
 
 
