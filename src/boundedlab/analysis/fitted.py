@@ -19,9 +19,9 @@ from boundedlab.models.interface import Model, Parameters, check_count
 from boundedlab.seeds import stream
 
 Result = TypeVar("Result")
-DRAWS, FEWEST_DRAWS = 200, 20
+DRAWS, FEWEST_DRAWS = 100, 20
 # Each pass of a particle filter costs as much as the sample is long.
-_FILTERED_PERIODS, _MOST_PASSES = 16_000, 100
+_FILTERED_PERIODS = 12_000
 
 
 @dataclass(frozen=True)
@@ -112,7 +112,7 @@ class Fitted:
 
     @property
     def _passes(self) -> int:
-        return min(max(_FILTERED_PERIODS // len(self.data), 2 * FEWEST_DRAWS), _MOST_PASSES)
+        return min(max(_FILTERED_PERIODS // len(self.data), 2 * FEWEST_DRAWS), DRAWS)
 
 
 def check_level(level: object) -> float:

@@ -1,0 +1,36 @@
+"""The linear models against the figures that benchmarks/dynare_check.py recorded from Dynare."""
+
+import json
+
+import numpy as np
+import pytest
+from analysis.dynare_cases import CASES, RECORD, half_width, ours
+
+import boundedlab as bl
+
+
+@pytest.mark.parametrize("name", CASES)
+def test_every_figure_is_dynares(name):
+    theirs = json.loads(RECORD.read_text())[name]
+    theirs["half_width"] = half_width(theirs)
+    for key, value in ours(name, np.array(theirs["data"])).items():
+        # The ends of a fan are simulated: 20,000 paths leave them an SD of 1% of its half width.
+        room = 0.04 * theirs[key] if key == "half_width" else 1e-7
+        assert np.shape(value) == np.shape(theirs[key])
+        assert (np.abs(value - np.array(theirs[key])) < room).all(), key
+
+
+@pytest.mark.parametrize("name", CASES)
+def test_dynares_own_fan_lacks_the_response_after_one_period(name):
+    """Which is why ours is held to Dynare's responses instead."""
+    theirs = json.loads(RECORD.read_text())[name]
+    printed = np.subtract(theirs["forecast_high"], theirs["forecast_low"]) / 2
+    np.testing.assert_allclose(printed, half_width(theirs, without=1), atol=1e-7)
+
+
+def test_the_response_to_policy_at_the_published_point():
+    table = bl.get_model("cognitive_discounting").impulse_responses({}, periods=4)
+    gap = table.query("shock == 'policy' and variable == 'output_gap'")
+    assert gap["period"].tolist() == [0, 1, 2, 3]
+    for column in ("mean", "low", "high"):
+        assert gap[column].tolist() == pytest.approx([-0.5848, -0.5713, -0.5200, -0.4639], abs=5e-5)
