@@ -19,6 +19,8 @@ import boundedlab as bl
 from boundedlab.own_data.saving import archive, identity
 from boundedlab.own_data.saving.values import decode, encode
 
+UNSAVED = ("say", "_memo", "kept")
+
 
 def assert_same(one, other):
     if isinstance(one, pd.DataFrame):
@@ -36,7 +38,7 @@ def assert_same(one, other):
         assert (type(one), one.bounds, one.fixed) == (type(other), other.bounds, other.fixed)
     elif dataclasses.is_dataclass(one):
         assert type(one) is type(other)
-        names = [field.name for field in dataclasses.fields(one) if field.name != "say"]
+        names = [field.name for field in dataclasses.fields(one) if field.name not in UNSAVED]
         assert_same(*({name: getattr(each, name) for name in names} for each in (one, other)))
     else:
         np.testing.assert_equal(one, other)

@@ -56,8 +56,7 @@ def block_html(block: Block, subject: Text = "") -> Markup:
         case Figure():
             # As an image, an SVG can neither run a script nor clash with another's ids.
             return Markup(
-                '<div class="scroll"><img src="data:image/svg+xml;base64,{}" alt="{}" '
-                'width="{:.0f}" height="{:.0f}"></div>'
+                '<img src="data:image/svg+xml;base64,{}" alt="{}" width="{:.0f}" height="{:.0f}">'
             ).format(
                 base64.b64encode(to_svg(block)).decode(),
                 block.get_label() or to_plain(subject),

@@ -21,7 +21,9 @@ _FONTS = [STYLE["font.family"], "DejaVu Sans"]
 
 def styled() -> AbstractContextManager[Any]:
     """Build a `StyledFigure` within this."""
-    return mpl.style.context(["default", STYLE, {"font.family": _FONTS}])
+    # Whether letters stay editable in an SVG is the caller's choice.
+    own = {"font.family": _FONTS, "svg.fonttype": mpl.rcParams["svg.fonttype"]}
+    return mpl.style.context(["default", STYLE, own])
 
 
 class StyledFigure(Figure):
@@ -56,5 +58,10 @@ def to_svg(figure: Figure) -> bytes:
     with styled(), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing from font")
         mpl.rcParams["svg.fonttype"] = "path" if known else "none"
+        # Left on, the layout would draw the figure twice.
+        if engine := figure.get_layout_engine():
+            engine.execute(figure)
+            figure.set_layout_engine(None)
         Figure.savefig(figure, file := io.BytesIO(), format="svg", metadata={"Date": None})
+        figure.set_layout_engine(engine)
     return file.getvalue()

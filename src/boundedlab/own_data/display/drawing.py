@@ -20,6 +20,8 @@ from boundedlab.report.text import to_matplotlib
 COLOURS = (BLUE, ORANGE, "#a6dba0", "#762a83", "#92c5de", "#8c510a", "#f1b6da", "#1b7837")
 BAND = "#c6dbef"
 MOST_VARIABLES = 6
+MANY = 400
+"""Periods, from which lines run into each other."""
 # Beyond this, shapes are stored as pixels, which keeps a page small.
 _MOST_POINTS = 1500
 
@@ -57,7 +59,8 @@ def title(axes: Axes, text: str) -> None:
 
 def legend(figure: StyledFigure, entries: Mapping[str, Any]) -> None:
     """Given explicitly, since Matplotlib would skip a name that starts with an underscore."""
-    columns = max(min(len(entries), 115 // (max(map(len, entries), default=0) + 8)), 1)
+    widths = [len(label) + 9 for label in entries]
+    columns = len(widths) if sum(widths) <= 116 else max(116 // max(widths), 1)
     labels = [to_matplotlib(label) for label in entries]
     figure.legend(list(entries.values()), labels, loc="outside lower center", ncols=columns)
 
@@ -80,13 +83,17 @@ def times(axes: Axes, labels: Any, ticks: int = 10) -> np.ndarray:
 
 
 def line(axes: Axes, x: Any, y: Any, colour: str, **style: Any) -> Any:
-    usual = {"linestyle": "-", "linewidth": 1.0 if len(x) < 400 else 0.4}
+    usual = {"linestyle": "-", "linewidth": 1.0 if len(x) < MANY else 0.4}
     return axes.plot(x, y, color=colour, rasterized=len(x) > _MOST_POINTS, **usual | style)[0]
 
 
 def area(axes: Axes, x: Any, low: Any, high: Any, colour: Any, **style: Any) -> Any:
     many = len(x) > _MOST_POINTS
     return axes.fill_between(x, low, high, color=colour, linewidth=0, rasterized=many, **style)
+
+
+def assignments(values: Mapping[str, float]) -> str:
+    return ", ".join(f"{name} = {value:.4g}" for name, value in values.items())
 
 
 def colour(number: int) -> str:

@@ -85,8 +85,11 @@ def forecast(
 ) -> Drawing:
     table = fit.forecast(level=list(np.ravel(level)), **options)
     past, units = fit.observations(options.get("units", "data")), table.attrs["units"]
-    past = past.iloc[-max(4 * table["period"].max(), 24) :]
     names, notes = chosen(variables, list(table["variable"].unique()), list(past.columns))
+    # States are in the model's units, so they do not precede a forecast in others.
+    if hidden := [name for name in names if name not in past and name not in units]:
+        past = past.join(fit.states().reindex(columns=hidden))
+    past = past.iloc[-max(4 * table["period"].max(), 24) :]
     levels = sorted(table["level"].unique(), reverse=True)
     shades = colormaps["Blues"](np.linspace(0.22, 0.6, len(levels)))
     figure, grid = panels(len(names), 2, 1.7 if len(names) > 2 else 2.2)
@@ -94,7 +97,7 @@ def forecast(
     for axes, name in zip(grid, names, strict=True):
         known = past[name].to_numpy() if name in past else np.full(len(past), np.nan)
         before = times(axes, past.index, 7)
-        entries["Data"] = line(axes, before, known, INK)
+        entries["Past"] = line(axes, before, known, INK)
         for one, shade in zip(levels, shades, strict=True):
             rows = table[(table["variable"] == name) & (table["level"] == one)]
             # The fan opens from the last observation.
@@ -102,6 +105,7 @@ def forecast(
             mean, low, high = (np.r_[known[-1], rows[key]] for key in ("mean", "low", "high"))
             entries[f"Central {percent(one)}"] = area(axes, x, low, high, shade)
         entries["Mean"] = line(axes, x, mean, INK, linestyle="--")
+        axes.set_xlim(before[0], x[-1])
         title(axes, with_unit(name, units))
     legend(figure, entries)
     widest = table[(table["level"] == levels[0]) & table["variable"].isin(names)]
@@ -127,7 +131,7 @@ def frontier(fit: Estimate, /, **options: Any) -> Drawing:
         if not len(best):
             break
         rule = best.nsmallest(1, f"sd_{name}")
-        words = ", ".join(f"{one} = {rule[one].item():.3g}" for one in parameters)
+        words = drawing.assignments({one: rule[one].item() for one in parameters})
         style = {"linestyle": "", "marker": marker, "markersize": 7}
         entries[f"Best for {name}: {words}"] = line(axes, rule[x], rule[y], INK, **style)
         _spread_out(axes, axis, table[f"sd_{name}"])

@@ -6,7 +6,7 @@ from scipy.special import ndtri
 from boundedlab.analysis.fitted import Fitted
 from boundedlab.arrays import Floats
 
-_DRAWS, _FEWEST_DRAWS, _STEPS = 2000, 200, 10**6
+_DRAWS, _FEWEST_DRAWS, _STEPS = 1000, 200, 10**6
 
 
 def one_step_ahead(fitted: Fitted, level: float) -> Floats | None:

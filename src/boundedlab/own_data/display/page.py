@@ -71,15 +71,11 @@ def _shock_tests(found: pd.DataFrame) -> Table:
 
 
 def _moments(found: pd.DataFrame) -> Table:
-    rows: Rows = [
-        [
-            name,
-            row["check"],
-            *map(tables.number, row[["value", "model", "low", "high"]]),
-            *_judged(row),
-        ]
-        for name, row in _by_name(found)
-    ]
+    rows: Rows = []
+    for name, row in _by_name(found):
+        values = row[["value", "model", "low", "high"]]
+        spec = _format(1 / 2 if "correlation" in row["check"] else values.abs().max() / 10)
+        rows.append([name, row["check"], *(Number(one, spec) for one in values), *_judged(row)])
     columns = ["Series", "Moment", "Data", "Model", "2.5%", "97.5%", "p-value", ""]
     return Table(columns, rows, label_columns=2)
 
@@ -99,10 +95,14 @@ def _forecasts(found: pd.DataFrame) -> Table:
     rows: Rows = []
     level = printed.percent(found["level"].iloc[0])
     for name, own in found.groupby("variable", sort=False):
-        # Enough decimals for about three digits of the band's width.
-        width = (own["high"] - own["low"]).max()
-        decimals = min(max(2 - math.floor(math.log10(width)), 0), 6) if width > 0 else 3
+        spec = _format((own["high"] - own["low"]).max())
         rows.append(Heading(with_unit(str(name), found.attrs["units"])))
         for label, key in {"Mean": "mean", f"{level} low": "low", f"{level} high": "high"}.items():
-            rows.append([label, *(Number(value, f",.{decimals}f") for value in own[key])])
+            rows.append([label, *(Number(value, spec) for value in own[key])])
     return Table(["", *map(date_label, own["date"])], rows)
+
+
+def _format(size: float) -> str:
+    """Enough decimals for three digits of a number of this size."""
+    decimals = max(2 - math.floor(math.log10(size)), 0) if 0 < size < math.inf else 3
+    return f",.{decimals}f" if decimals <= 8 else ".2e"

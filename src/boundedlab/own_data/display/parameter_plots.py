@@ -10,6 +10,7 @@ from boundedlab.own_data import printed
 from boundedlab.own_data.display.drawing import BAND, Drawing, legend, panels, title
 from boundedlab.own_data.result import Estimate
 from boundedlab.report.figures import BLUE, INK, ORANGE
+from boundedlab.report.wording import MINUS
 
 
 def estimates(fit: Estimate, intervals: bool | float | None = None) -> Drawing:
@@ -20,7 +21,7 @@ def estimates(fit: Estimate, intervals: bool | float | None = None) -> Drawing:
     found = None if level is None else fit.intervals(level)
     spread = "SD" if fit.method == "smc" else "standard error"
     bar = f"± one {spread}" if level is None else f"{printed.percent(level)} interval"
-    figure, grid = panels(len(fit.parameters), 3, 0.62)
+    figure, grid = panels(len(fit.parameters), 3, 0.68)
     entries = {}
     for axes, (name, value) in zip(grid, fit.parameters.items(), strict=True):
         error = fit.standard_errors[name]
@@ -41,7 +42,9 @@ def estimates(fit: Estimate, intervals: bool | float | None = None) -> Drawing:
         axes.set(yticks=[], ylim=(-1, 1))
         axes.spines["left"].set_visible(False)
         said = ", ".join(filter(None, remarks))
-        title(axes, f"{name} ({said})" if said else name)
+        title(
+            axes, f"{name} = {value:.3g}".replace("= -", f"= {MINUS}") + f" ({said})" * bool(said)
+        )
     legend(figure, entries)
     notes = ["Each parameter has its own scale, which includes zero."]
     if level is None and not fit.changes:

@@ -6,6 +6,7 @@ from matplotlib.ticker import MaxNLocator, PercentFormatter
 from scipy.special import ndtri
 
 from boundedlab.analysis.past import ERROR, EXCLUDED, START
+from boundedlab.arrays import Floats
 from boundedlab.errors import ConfigError
 from boundedlab.own_data.display import drawing
 from boundedlab.own_data.display.drawing import (
@@ -32,13 +33,18 @@ _LAGS = 12
 def data_and_fit(fit: Estimate) -> Drawing:
     data, ahead = fit.observations("model"), one_step_ahead(fit._fitted, 0.95)
     figure, grid = panels(data.shape[1], 1, _height(data.shape[1]), sharex=True)
+    # A line through many periods would cover the band.
+    crowded = ahead is not None and len(data) >= drawing.MANY
+    style = {"linestyle": "", "marker": "o", "markersize": 0.9, "mew": 0} if crowded else {}
     for n, (axes, name) in enumerate(zip(grid, data.columns, strict=True)):
         x = times(axes, data.index)
-        entries = {"Data": line(axes, x, data[name], INK)}
+        entries = {"Data": line(axes, x, data[name], INK, **style)}
         if ahead is not None:
             mean, low, high = ahead[..., n]
             entries["Expected a period before"] = line(axes, x, mean, ORANGE, zorder=1.8)
             entries["Central 95%"] = area(axes, x, low, high, BAND)
+        elif not np.allclose(exact := _without_errors(fit)[:, n], data[name], equal_nan=True):
+            entries["Without measurement error"] = line(axes, x, exact, ORANGE, linestyle="--")
         title(axes, name)
     legend(figure, entries)
     notes = ["The series as the model sees them."]
@@ -51,6 +57,12 @@ def data_and_fit(fit: Estimate) -> Drawing:
             f"The band allows for one period's shocks, and holds {inside:.0%} of the data."
         )
     return Drawing(figure, notes + _gaps(data))
+
+
+def _without_errors(fit: Estimate) -> Floats:
+    fitted = fit._fitted
+    means = np.mean([one.variables[:, fitted.observed] for one in fitted.histories], axis=0)
+    return np.where(fitted.seen[:, None], means, np.nan)
 
 
 def states(fit: Estimate, variables: Names = None) -> Drawing:
@@ -95,7 +107,7 @@ def shocks(fit: Estimate) -> Drawing:
     figure, grid = panels(table.shape[1], 1, _height(table.shape[1]) - 0.2, sharex=True)
     for axes, name in zip(grid, table.columns, strict=True):
         x = times(axes, table.index)
-        if len(x) < 400:
+        if len(x) < drawing.MANY:
             area(axes, x, 0, table[name], BLUE, step="mid")
         else:
             line(axes, x, table[name], BLUE)
@@ -131,7 +143,7 @@ def history(fit: Estimate, variables: Names = None) -> Drawing:
 def counterfactual(fit: Estimate, /, variables: Names = None, **values: float) -> Drawing:
     table, model = fit.counterfactual(**values), fit._fitted.model
     names, notes = chosen(variables, model.variables, model.observed)
-    changes = ", ".join(f"{name} = {value:g}" for name, value in (fit.changes | values).items())
+    changes = drawing.assignments(fit.changes | values)
     figure, grid = panels(len(names), 1, _height(len(names)), sharex=True)
     for axes, name in zip(grid, names, strict=True):
         rows = table[table["variable"] == name]

@@ -11,10 +11,11 @@ from matplotlib.figure import Figure
 from boundedlab.errors import BoundedLabError, ConfigError, suggestion
 from boundedlab.own_data.api import EstimateWarning
 from boundedlab.own_data.display import future_plots, parameter_plots, past_plots
-from boundedlab.own_data.display.drawing import Drawing
+from boundedlab.own_data.display.drawing import Drawing, assignments
 from boundedlab.own_data.result import Estimate
 from boundedlab.report.single_page import block_html
 from boundedlab.report.styled_figure import styled
+from boundedlab.report.text import to_matplotlib
 
 
 class Kind(NamedTuple):
@@ -56,14 +57,14 @@ class Figures(dict[str, Figure]):
 def plot(fit: Estimate, kind: str | None, options: Mapping[str, Any]) -> Figure | Figures:
     if kind is not None:
         kind = _METHODS.get(kind := str(kind), kind)
-        return _titled(draw(fit, kind, options).figure)
+        return _titled(fit, kind, options)
     if options:
         name = next(iter(options))
         raise ConfigError(f"Options go with one kind of plot, as in plot(KIND, {name}=...).")
     figures, failures = Figures(), dict[str, list[str]]()
     for kind in usual_kinds(fit):
         try:
-            figures[kind] = _titled(draw(fit, kind, {}).figure)
+            figures[kind] = _titled(fit, kind, {})
         except past_plots.NothingHidden:
             continue
         except BoundedLabError as error:
@@ -108,8 +109,13 @@ def _check_options(kind: str, options: Mapping[str, Any]) -> None:
             raise ConfigError(f"The plot '{kind}' has no option '{name}'. {hint}")
 
 
-def _titled(figure: Figure) -> Figure:
+def _titled(fit: Estimate, kind: str, options: Mapping[str, Any]) -> Figure:
     """On a page, the section's heading does this."""
+    figure, heading = draw(fit, kind, options).figure, KINDS[kind].title
+    if fit.changes and kind != "counterfactual":
+        heading += f", with {assignments(fit.changes)}"
+    if not fit.converged:
+        heading += " (the fit did not converge)"
     with styled():
-        figure.suptitle(str(figure.get_label()))
+        figure.suptitle(to_matplotlib(heading), wrap=True)
     return figure

@@ -15,9 +15,8 @@ _LONGEST_MEANING = 45
 
 
 def number(value: float) -> Number:
-    """Small ones keep their digits."""
-    size = abs(value)
-    return Number(value, ".3f" if size == 0 or size >= 0.01 else ".4f" if size >= 5e-4 else ".1e")
+    """With the digits of the printed table."""
+    return Number(value, ".4f" if value == 0 or 5e-4 <= abs(value) < 1e5 else ".1e")
 
 
 def estimates(fit: Estimate, level: float | None, meanings: bool = True) -> Table:

@@ -12,6 +12,7 @@ from boundedlab.own_data import own_model
 from boundedlab.own_data.api import Named
 from boundedlab.own_data.models import known_models, load_model
 from boundedlab.own_data.problem import Problem
+from boundedlab.own_data.restoring import Restoring
 from boundedlab.own_data.result import Detached, Estimate, Sample
 from boundedlab.own_data.saving import identity
 from boundedlab.own_data.saving.archive import read_archive, reading, write_archive
@@ -144,6 +145,7 @@ def _posed(
         with reading(path):
             options = _options(front_end.Options, record, function)
             sample = Sample(fit.data, **dict(record.sample))
+            Restoring(sample.restore, sample.table)
             problem: Problem = front_end.problem_on(sample, options, lambda message: None)
             problem.model.complete(fit.fixed | fit.parameters)
             # The usual ones may have changed since.
