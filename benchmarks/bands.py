@@ -59,9 +59,8 @@ def main() -> None:
                 tables.append(hits(name, sample))
             except BoundedLabError as error:
                 print(f"Sample {sample} fails: {error}")
-        print(
-            f"{name}: {len(tables)} of {arguments.samples} samples, {time.process_time() - started:.0f} s of CPU"
-        )
+        seconds = time.process_time() - started
+        print(f"{name}: {len(tables)} of {arguments.samples} samples, {seconds:.0f} s of CPU")
         every = pd.concat(tables).astype({"held": float})
         cells = 100 * every.groupby(["band", "period", "shock", "variable"])["held"].mean()
         for keys in (["band"], ["band", "period"]):

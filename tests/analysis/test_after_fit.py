@@ -182,7 +182,7 @@ def test_the_frontier_counts_rules_without_a_stable_economy():
     assert table["sd_x"][:2].tolist() == pytest.approx([1, 1.25], rel=0.03)
     assert table["efficient"].tolist() == [True, False, False, False]
     assert table.attrs["notes"][-1] == "At 1 of 4 rules, the simulated economy explodes."
-    with pytest.raises(ModelError, match="no counterfactual.*explodes"):
+    with pytest.raises(ModelError, match=r"no counterfactual.*explodes"):
         fitted.counterfactual(rho=5)
 
 

@@ -14,8 +14,8 @@ from boundedlab.arrays import Booleans, Floats
 from boundedlab.models.responses import band, lost_paths
 
 COLUMNS = ("kind", "name", "check", "value", "model", "low", "high", "p_value", "flagged", "detail")
-LEVEL, LAGS, SAMPLES = 0.05, 8, 400
-_LISTED = 5
+LEVEL, LAGS, SAMPLES, FEWEST_SAMPLES = 0.05, 8, 400, 100
+_LISTED, _MOST_STEPS = 5, 2_000_000
 
 
 def diagnostics(fitted: Fitted) -> pd.DataFrame:
@@ -26,12 +26,13 @@ def diagnostics(fitted: Fitted) -> pd.DataFrame:
         for name, series in zip(fitted.model.shocks, shocks.T, strict=True)
         for row in _tests(series, dates)
     ]
-    moments, lost = _moments(fitted)
+    count = min(max(_MOST_STEPS // len(fitted.data), FEWEST_SAMPLES), SAMPLES)
+    moments, lost = _moments(fitted, count)
     table = pd.DataFrame([*rows, *moments], columns=COLUMNS).fillna({"detail": ""})
     notes = [
         f"Shocks: Ljung-Box tests of {_lags(len(shocks))} lags, on the shocks and their squares; "
         "the Jarque-Bera test; and the largest shock against that of as many normal ones.",
-        f"Moments: the median and central 95% of {SAMPLES} samples like the data in start and "
+        f"Moments: the median and central 95% of {count} samples like the data in start and "
         "length. The samples are not detrended or filtered.",
         "A check is flagged if its p-value is below 0.05, so some are by chance. None allows for "
         "the estimation of the parameters.",
@@ -65,27 +66,23 @@ def _tests(shocks: Floats, dates: pd.Index) -> Iterator[dict[str, Any]]:
     yield {"check": "outliers", **largest, "detail": ", ".join(listed) + more}
 
 
-def _moments(fitted: Fitted) -> tuple[list[dict[str, Any]], list[str]]:
+def _moments(fitted: Fitted, count: int) -> tuple[list[dict[str, Any]], list[str]]:
     model, first, generator = fitted.model, fitted.model.given, fitted.stream("moments")
     data, seen = fitted.data[first:], fitted.seen[first:]
-    shocks = generator.standard_normal((SAMPLES, len(data), len(model.shocks)))
-    starts = np.tile(fitted.histories[0].states[first], (SAMPLES, 1))
+    shocks = generator.standard_normal((count, len(data), len(model.shocks)))
+    starts = np.tile(fitted.histories[0].states[first], (count, 1))
     paths = fitted.dynamics.measured(fitted.dynamics.run(starts, shocks)[0], fitted.data, generator)
     samples = paths[np.isfinite(paths[:, -1]).all(axis=1)][..., fitted.observed]
     rows = []
     for name, check, values in _statistics(np.vstack([data[None], samples]), seen, model.observed):
-        row, value, simulated = (
-            {"kind": "moment", "name": name, "check": check},
-            values[0],
-            values[1:],
-        )
-        simulated = simulated[np.isfinite(simulated)]
+        row: dict[str, Any] = {"kind": "moment", "name": name, "check": check}
+        value, simulated = values[0], values[1:][np.isfinite(values[1:])]
         if len(simulated) and np.isfinite(value):
             beyond = min((simulated <= value).sum(), (simulated >= value).sum())
             row["p_value"] = min(2 * (beyond + 1) / (len(simulated) + 1), 1.0)
             row["model"], (row["low"], row["high"]) = np.median(simulated), band(simulated, 0.95)
         rows.append({**row, "value": value})
-    return rows, lost_paths(SAMPLES - len(samples), SAMPLES)
+    return rows, lost_paths(count - len(samples), count)
 
 
 def _statistics(

@@ -136,7 +136,7 @@ def several(given: object) -> list:
 
 
 def noted(table: pd.DataFrame, notes: Sequence[str], **more: object) -> pd.DataFrame:
-    table.attrs = {"notes": list(notes), **more}
+    table.attrs.update(notes=list(notes), **more)
     return table
 
 

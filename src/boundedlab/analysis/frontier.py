@@ -19,6 +19,7 @@ RULE = ("phi_pi", "psi_pi", "phi_y", "phi_x", "psi_y")
 """The usual names of a policy rule's responses to inflation and output."""
 POINTS, PATHS, PERIODS, MOST_RULES = 9, 32, 600, 10_000
 STABLE = "stable"
+_ROUNDING = 1e-9
 
 
 def frontier(
@@ -41,7 +42,8 @@ def frontier(
             rows.append([*[math.nan] * len(names), str(error)])
     table = pd.DataFrame(rules).join(pd.DataFrame(rows, columns=[*names, "status"]))
     sds = table[[f"sd_{name}" for name in pair]].to_numpy()
-    beaten = [((sds <= one).all(axis=1) & (sds < one).any(axis=1)).any() for one in sds]
+    better, worse = (sds * (1 + sign * _ROUNDING) for sign in (1, -1))
+    beaten = [((worse <= one).all(axis=1) & (better < one).any(axis=1)).any() for one in sds]
     table["efficient"] = (table["status"] == STABLE) & ~np.array(beaten)
     table["current"] = table.index == len(table) - 1
     how = f"in {PATHS} simulations of {PERIODS} periods, with the same shocks under each rule"

@@ -46,7 +46,7 @@ def counterfactual(fitted: Fitted) -> pd.DataFrame:
     paths, lost = _replays(fitted)
     smoothed = np.mean([history.variables for history in fitted.histories], axis=0)
     actual = _with_data(fitted, smoothed)
-    other = np.mean(paths, axis=0) + actual - smoothed
+    other = np.maximum(np.mean(paths, axis=0) + actual - smoothed, fitted.dynamics.floor)
     actual[~fitted.seen] = other[~fitted.seen] = np.nan
     axes = {"variable": fitted.model.variables, "date": fitted.dates}
     changes = ", ".join(f"{name} = {value:g}" for name, value in fitted.changes.items())

@@ -1,6 +1,6 @@
 """Generalised impulse responses: what one more SD of a shock changes, as all shocks go on."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping
 from typing import Any
 
 import numpy as np
@@ -42,9 +42,9 @@ def differences(dynamics: Dynamics, states: Floats, shocks: Floats, size: float 
     return (outcomes[sound, 1:] - outcomes[sound, :1]).swapaxes(2, 3)
 
 
-def tidy(axes: Mapping[str, Sequence[Any] | pd.Index], **columns: Floats) -> pd.DataFrame:
+def tidy(axes: Mapping[str, Collection[Any]], **columns: Floats) -> pd.DataFrame:
     """A row for each entry of arrays whose axes have these names and labels."""
-    rows = pd.MultiIndex.from_product(list(axes.values()), names=list(axes))
+    rows = pd.MultiIndex.from_product([pd.Index(one) for one in axes.values()], names=list(axes))
     return pd.DataFrame({name: one.ravel() for name, one in columns.items()}, rows).reset_index()
 
 

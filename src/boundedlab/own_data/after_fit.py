@@ -160,7 +160,8 @@ class AfterFit:
 
         The past is still read with the estimates, so `shocks` stay. `counterfactual`, `states` and
         `historical_decomposition` replay those shocks under the new values. Forecasts and responses
-        start from the actual states, with the new values from then on.
+        start from the actual states, with the new values from then on. So do the simulated moments
+        of `diagnostics`.
         """
         first = cast("Estimate", self.original or self)
         changes = {**self.changes, **values}

@@ -17,6 +17,11 @@ from boundedlab.own_data.options import date_label
 
 _PER_YEAR = {"annual": 1, "quarterly": 4}
 _ROUNDING = 1e-8
+_KNOWN_SERIES = {
+    ("output_gap", "inflation", "rate"),
+    ("output_gap", "inflation_gap", "rate_gap"),
+    ("output_growth", "inflation", "rate"),
+}
 
 
 @dataclass(frozen=True)
@@ -92,7 +97,11 @@ def for_levels(
     seasonal: bool,
 ) -> dict[str, Any]:
     """`period` is that of the table's rates; `seasonal` says if its inflation is adjusted."""
-    (real, inflation, rate), notes = map(str, table.columns[:3]), list[str]()
+    names, covered = tuple(table.columns[:3]), table.index.isin(used["prices"].index[1:]).all()
+    if names not in _KNOWN_SERIES or not covered:
+        return _restore(table, {}, ["The study's own preparation of the series cannot be undone."])
+    real, inflation, rate = names
+    notes: list[str] = []
     per_year, logs = _PER_YEAR[period], {r: log_percent(used[r]) for r in ("output", "prices")}
     growth, level = 4 * logs["prices"].diff().loc[table.index], used["rate"].loc[table.index]
     yearly = Way("inflation", "per cent a year", growth.tolist(), per_year)

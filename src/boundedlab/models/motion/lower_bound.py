@@ -27,7 +27,7 @@ class LowerBoundDynamics(Dynamics):
 
     def run(self, states: Floats, shocks: Floats) -> tuple[Floats, Floats]:
         # A lost path has no place on the grid.
-        lost = ~np.isfinite(states).all(axis=1)
+        lost = np.isnan(states[:, 0])
         start = np.where(lost[:, None], 0.0, states)
         later, signals = dynamics.simulate(self._solution, shocks.transpose(1, 2, 0), start)
         lost = lost | np.logical_or.accumulate(~(np.abs(later[:, :2]).max(axis=1) < ESCAPE))

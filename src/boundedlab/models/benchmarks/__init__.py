@@ -1,0 +1,1 @@
+"""Statistical models that an economic one has to beat."""

@@ -1,0 +1,202 @@
+"""x_t = c + A_1 x_{t-1} + ... + A_p x_{t-p} + impact z_t, under three sets of restrictions.
+
+All have the conjugate Minnesota prior of Kadiyala and Karlsson (1997), centred on a random walk,
+and so a marginal likelihood in closed form. Only `BayesianVar` is also estimated by it.
+"""
+
+import math
+from abc import abstractmethod
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import multigammaln
+
+from boundedlab.arrays import Booleans, Floats
+from boundedlab.core.dynamics import Dynamics, History
+from boundedlab.errors import ModelError
+from boundedlab.models.interface import Model, Parameters
+from boundedlab.models.motion.linear import LinearDynamics
+
+TIGHTNESS = 0.2
+"""The prior SD of a series' coefficient on its own first lag. It falls as one over the lag."""
+CONSTANT_SD = 10.0
+"""In SDs of the equation's error."""
+
+
+class Regression(NamedTuple):
+    coefficients: Floats
+    """(regressors, series); the lags come first, and the constant last."""
+    covariance: Floats
+    parameters: float
+    """Their number; under shrinkage, the effective one."""
+    log_evidence: float
+
+
+def regressors(data: Floats, lags: int) -> Floats:
+    """A row for each period after the first `lags`, and one for the period after the last."""
+    columns = [data[lags - lag : len(data) + 1 - lag] for lag in range(1, lags + 1)]
+    return np.hstack([*columns, np.ones((len(data) + 1 - lags, 1))])
+
+
+def conjugate(
+    outcomes: Floats, terms: Floats, prior_mean: Floats, prior_sd: Floats, variances: Floats
+) -> Regression:
+    """Posterior means. The errors' covariance is inverse Wishart, with `variances` as its mean."""
+    (count, size), scaled = outcomes.shape, terms * prior_sd
+    freedom, surprises = size + 2, outcomes - terms @ prior_mean
+    precision = np.eye(len(prior_sd)) + scaled.T @ scaled
+    moves = np.linalg.solve(precision, scaled.T @ surprises)
+    errors = surprises - scaled @ moves
+    squares = np.diag(variances) + errors.T @ errors + moves.T @ moves
+    log_evidence = (
+        multigammaln((freedom + count) / 2, size)
+        - multigammaln(freedom / 2, size)
+        - size * (count * math.log(math.pi) + np.linalg.slogdet(precision)[1]) / 2
+        + (freedom * np.log(variances).sum() - (freedom + count) * np.linalg.slogdet(squares)[1])
+        / 2
+    )
+    effective = size * (len(precision) - np.linalg.inv(precision).trace()) + size * (size + 1) / 2
+    coefficients = prior_mean + prior_sd[:, None] * moves
+    return Regression(coefficients, squares / (count + 1), effective, float(log_evidence))
+
+
+def minnesota(outcomes: Floats, terms: Floats, variances: Floats) -> Regression:
+    size = len(variances)
+    lags = 1 + np.arange((terms.shape[1] - 1) // size)
+    prior_sd = np.append(TIGHTNESS / np.outer(lags, np.sqrt(variances)), CONSTANT_SD)
+    return conjugate(outcomes, terms, np.eye(len(prior_sd), size), prior_sd, variances)
+
+
+class _Companion(LinearDynamics):
+    def history(self, data: Floats, generator: np.random.Generator) -> History:
+        size = data.shape[1]
+        lags = (len(self.rest) - 1) // size
+        states = np.vstack([np.full((lags, len(self.rest)), np.nan), regressors(data, lags)])
+        errors = data - states[:-1] @ self.transition[:size].T
+        return History(states, errors @ np.linalg.inv(self.impact[:size]).T, data, {}, {})
+
+
+class Autoregression(Model):
+    def __init__(self, observed: Sequence[str], lags: int) -> None:
+        self.variables = self.observed = self.shocks = tuple(observed)
+        terms = [f"{name}(-{lag})" for lag in range(1, lags + 1) for name in observed]
+        terms += ["constant", *(f"shock to {name}" for name in observed)]
+        self._names = [f"{name}: {term}" for term in terms for name in observed]
+        self.given, self.fixed = lags, {}
+        self.bounds = dict.fromkeys(self._names, (-math.inf, math.inf))
+
+    @abstractmethod
+    def _regress(self, outcomes: Floats, terms: Floats) -> Regression: ...
+
+    def estimate(self, data: Floats, counted: Booleans) -> tuple[dict[str, float], Regression]:
+        """`counted` marks the rows of `data` to explain."""
+        kept = counted[self.given :]
+        outcomes, terms = data[self.given :][kept], regressors(data, self.given)[:-1][kept]
+        try:
+            found = self._regress(outcomes, terms)
+            impact = np.linalg.cholesky(found.covariance)
+        except np.linalg.LinAlgError:
+            raise ModelError("the errors have a singular covariance") from None
+        numbers = np.vstack([found.coefficients, impact.T]).ravel().tolist()
+        return dict(zip(self._names, numbers, strict=True)), found
+
+    def dynamics(self, values: Parameters) -> Dynamics:
+        size = len(self.observed)
+        table = np.array([values[name] for name in self._names]).reshape(-1, size)
+        states = len(table) - size
+        transition, impact = np.eye(states, k=-size), np.zeros((states, size))
+        transition[:size], impact[:size] = table[:-size].T, table[-size:].T
+        transition[-1] = np.eye(states)[-1]
+        dynamics = _Companion(transition, impact)
+        dynamics.rest[-1] = 1
+        return dynamics
+
+    def path(self, values: Parameters, shocks: Floats) -> Floats:
+        return self.dynamics(values).from_rest(shocks[None])[0][0]
+
+    def is_filtered(self) -> bool:
+        return False
+
+    def log_densities(
+        self,
+        values: Parameters,
+        data: Floats,
+        generator: np.random.Generator | None = None,
+        particles: int = 0,
+    ) -> Floats:
+        size = len(self.observed)
+        table = np.array([values[name] for name in self._names]).reshape(-1, size)
+        errors = data[self.given :] - regressors(data, self.given)[:-1] @ table[:-size]
+        shocks = errors @ np.linalg.inv(table[-size:])
+        squares = (shocks**2 + math.log(2 * math.pi)).sum(axis=1)
+        return -squares / 2 - np.linalg.slogdet(table[-size:])[1]
+
+    def check_likelihood(self, values: Parameters, data: Floats) -> None:
+        """The shocks enter linearly, so there is nothing to find."""
+
+
+class RandomWalk(Autoregression):
+    """Without drift, and with independent errors. Of `changes`, it forecasts zero."""
+
+    name = "random_walk"
+
+    def __init__(self, observed: Sequence[str], changes: bool = False) -> None:
+        super().__init__(observed, 1)
+        self._carried = float(not changes)
+
+    def _regress(self, outcomes: Floats, terms: Floats) -> Regression:
+        size = outcomes.shape[1]
+        coefficients = self._carried * np.eye(size + 1, size)
+        errors = outcomes - terms @ coefficients
+        variances, none = _variances(errors, outcomes), np.empty((len(errors), 0))
+        log_evidence = sum(
+            conjugate(errors[:, [n]], none, np.empty((0, 1)), np.empty(0), variances[[n]])[-1]
+            for n in range(size)
+        )
+        return Regression(coefficients, np.diag(variances), size, log_evidence)
+
+
+class OwnLags(Autoregression):
+    """Each series on a constant and its own lags, by least squares, with independent errors."""
+
+    name = "ar"
+
+    def _regress(self, outcomes: Floats, terms: Floats) -> Regression:
+        size = outcomes.shape[1]
+        coefficients, variances = _own_lags(outcomes, terms)
+        log_evidence = sum(
+            minnesota(outcomes[:, [n]], terms[:, _own(n, size, terms)], variances[[n]]).log_evidence
+            for n in range(size)
+        )
+        return Regression(coefficients, np.diag(variances), size * (self.given + 2), log_evidence)
+
+
+class BayesianVar(Autoregression):
+    """At the posterior mean. The prior's scales are the error variances of `OwnLags`."""
+
+    name = "bvar"
+
+    def _regress(self, outcomes: Floats, terms: Floats) -> Regression:
+        return minnesota(outcomes, terms, _own_lags(outcomes, terms)[1])
+
+
+def _own(series: int, size: int, terms: Floats) -> list[int]:
+    constant = terms.shape[1] - 1
+    return [*range(series, constant, size), constant]
+
+
+def _own_lags(outcomes: Floats, terms: Floats) -> tuple[Floats, Floats]:
+    size = outcomes.shape[1]
+    coefficients = np.zeros((terms.shape[1], size))
+    for n in range(size):
+        own = _own(n, size, terms)
+        coefficients[own, n] = np.linalg.lstsq(terms[:, own], outcomes[:, n])[0]
+    return coefficients, _variances(outcomes - terms @ coefficients, outcomes)
+
+
+def _variances(errors: Floats, outcomes: Floats) -> Floats:
+    variances = (errors**2).mean(axis=0)
+    if not (variances > 1e-20 * (outcomes**2).mean(axis=0).max()).all():
+        raise ModelError("a series follows from its past without error")
+    return variances
