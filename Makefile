@@ -27,14 +27,14 @@ test-full: $(VENV)/.tests
 lint: $(VENV)/.tests
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
-	$(BIN)/snakefmt --check Snakefile rules
+	$(BIN)/snakefmt --check Snakefile workflow/Snakefile rules
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
 format: $(VENV)/.tests
 	$(BIN)/ruff check --fix .
 	$(BIN)/ruff format .
-	$(BIN)/snakefmt Snakefile rules
+	$(BIN)/snakefmt Snakefile workflow/Snakefile rules
 
 # One BLAS thread, so that ours and the peers get one core each.
 bench: $(VENV)/.runs $(VENV)/peer/.installed $(VENV)/black-it/.installed
@@ -55,8 +55,7 @@ clean:
 	rm -rf results reports .snakemake
 
 $(VENV)/.runs: envs/requirements.txt pyproject.toml
-	@$(PYTHON) -c "import sys; sys.exit(sys.version_info < (3, 11) and \
-		'boundedlab needs Python 3.11 or later; try make PYTHON=python3.11')"
+	@$(PYTHON) envs/check_platform.py
 	test -x $(BIN)/pip || $(PYTHON) -m venv $(VENV)
 	$(BIN)/python -m pip install --quiet -r envs/requirements.txt
 	$(BIN)/python -m pip install --quiet --no-deps --editable .
