@@ -5,8 +5,8 @@ from collections.abc import Mapping
 from typing import Any, Literal
 
 import numpy as np
-import scipy  # `scipy.stats` then loads at its first use, which spares most fits a second.
-from scipy import optimize, special
+import scipy  # Its subpackages then load at first use, which spares most fits a second.
+from scipy import special
 
 from boundedlab.arrays import Floats
 from boundedlab.errors import ConfigError, suggestion
@@ -48,7 +48,7 @@ def inverse_gamma(mean: float, sd: float, reading: InverseGamma) -> Any:
         def surplus(above_one: float) -> float:
             return float(math.sqrt(square * above_one) / special.poch(above_one + 0.5, 0.5) - mean)
 
-        above_one = optimize.brentq(surplus, 1e-300, 1 + (mean / sd) ** 2, xtol=1e-300)
+        above_one = scipy.optimize.brentq(surplus, 1e-300, 1 + (mean / sd) ** 2, xtol=1e-300)
         shape, scale = 1 + above_one, square * above_one
     return scipy.stats.gengamma(shape, -2, scale=math.sqrt(scale))
 
