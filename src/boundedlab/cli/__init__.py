@@ -9,7 +9,7 @@ from importlib import import_module
 from boundedlab.cli.run import run_workflow
 from boundedlab.errors import exit_on_user_error
 
-_COMMANDS = ("run", "estimate", "simulate", "read", "check")
+_COMMANDS = ("run", "estimate", "compare", "simulate", "read", "check")
 
 
 class _Version(argparse.Action):

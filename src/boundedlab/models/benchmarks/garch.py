@@ -1,4 +1,4 @@
-"""Bollerslev (1986): r_t = μ + u_t, where u_t is normal with variance ω + α u²_{t-1} + β h_{t-1}."""
+"""Bollerslev (1986): r_t = μ + u_t, with u_t normal of variance ω + α u²_{t-1} + β h_{t-1}."""
 
 import math
 from collections.abc import Sequence

@@ -1,0 +1,1 @@
+"""A race of forecasts: its entrants, their scores, and the tests of their differences."""

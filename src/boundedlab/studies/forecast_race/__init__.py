@@ -1,0 +1,1 @@
+"""Our own study: does bounded rationality forecast better?"""
