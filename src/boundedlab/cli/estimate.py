@@ -53,10 +53,10 @@ def add_to(commands: argparse._SubParsersAction, words: Sequence[str]) -> None:
     parser.add_argument(
         "files", type=Path, nargs="+", metavar="FILE", help="one, or one per series"
     )
-    for name, text in _SWITCHES.items():
-        parser.add_argument(f"--{name}", action="store_true", default=False, help=text)
-    for name, (form, text) in _OUTPUTS.items():
-        parser.add_argument(f"--{name}", default=None, metavar=form, help=text)
+    for flag, text in _SWITCHES.items():
+        parser.add_argument(f"--{flag}", action="store_true", default=False, help=text)
+    for flag, (form, text) in _OUTPUTS.items():
+        parser.add_argument(f"--{flag}", default=None, metavar=form, help=text)
     parser.set_defaults(handler=_estimate)
     if words[:1] == ["estimate"]:
         named = [word for word in words[1:] if word in known_models()]
@@ -138,6 +138,8 @@ def _estimate(arguments: argparse.Namespace) -> int:
 
 def _deliver(fit: "Estimate", arguments: argparse.Namespace) -> None:
     """Whichever step fails or is interrupted, the estimate is still printed and saved."""
+    from boundedlab.own_data.api import _reporting
+
     failures = []
 
     def attempt(step: Callable[..., object], path: str | None, **options: bool) -> None:
@@ -149,7 +151,9 @@ def _deliver(fit: "Estimate", arguments: argparse.Namespace) -> None:
 
     try:
         if arguments.intervals:
-            fit.intervals()
+            with _reporting(fit.model, not arguments.quiet) as say:
+                say("intervals")
+                fit.intervals()
     except BoundedLabError as error:
         failures.append(f"There are no intervals. {error}")
     finally:
@@ -161,6 +165,8 @@ def _deliver(fit: "Estimate", arguments: argparse.Namespace) -> None:
         finally:
             attempt(fit.save, arguments.save)
             attempt(fit.to_netcdf, arguments.posterior)
-    attempt(fit.to_html, arguments.report, intervals=intervals)
+    with _reporting(fit.model, not arguments.quiet) as say:
+        say("the page")
+        attempt(fit.to_html, arguments.report, intervals=intervals)
     if failures:
         raise BoundedLabError("\n".join(failures))

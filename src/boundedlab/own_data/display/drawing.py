@@ -83,7 +83,7 @@ def times(axes: Axes, labels: Any, ticks: int = 10) -> np.ndarray:
 
 
 def line(axes: Axes, x: Any, y: Any, colour: str, **style: Any) -> Any:
-    usual = {"linestyle": "-", "linewidth": 1.0 if len(x) < MANY else 0.4}
+    usual: dict[str, Any] = {"linestyle": "-", "linewidth": 1.0 if len(x) < MANY else 0.4}
     return axes.plot(x, y, color=colour, rasterized=len(x) > _MOST_POINTS, **usual | style)[0]
 
 

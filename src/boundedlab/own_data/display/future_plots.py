@@ -65,7 +65,7 @@ def variance(fit: Estimate, variables: Names = None, **options: Any) -> Drawing:
     figure, grid = panels(len(names), _columns(len(names)), 1.9, sharey=True)
     entries = {}
     for axes, name in zip(grid, names, strict=True):
-        rows, below = table[table["variable"] == name], 0.0
+        rows, below = table[table["variable"] == name], np.zeros(1)
         for number, shock in enumerate(model.shocks):
             shares = rows[rows["shock"] == shock]
             heights, places = shares["share"].to_numpy(), np.arange(len(shares))

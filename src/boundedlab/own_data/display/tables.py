@@ -9,6 +9,7 @@ from boundedlab.own_data import printed
 from boundedlab.own_data.result import Estimate
 from boundedlab.report.render import render
 from boundedlab.report.table import Cell, Number, Table
+from boundedlab.report.wording import MINUS
 
 # What fits on a line of a paper beside the numbers.
 _LONGEST_MEANING = 45
@@ -42,7 +43,11 @@ def estimates(fit: Estimate, level: float | None, meanings: bool = True) -> Tabl
 
 
 def notes(fit: Estimate, level: float | None) -> list[str]:
-    return [printed.verdict(fit), *fit.notes, *printed.interval_notes(fit, level)]
+    return [
+        printed.verdict(fit).replace(" -", f" {MINUS}"),
+        *fit.notes,
+        *printed.interval_notes(fit, level),
+    ]
 
 
 def latex(fit: Estimate, level: float | None) -> str:

@@ -148,11 +148,14 @@ def _posed(
             Restoring(sample.restore, sample.table)
             problem: Problem = front_end.problem_on(sample, options, lambda message: None)
             problem.model.complete(fit.fixed | fit.parameters)
-            # The usual ones may have changed since.
-            saved = {
-                name: getattr(record, name) for name in ("bounds", "fixed", "filter_particles")
-            }
-            return replace(problem, **saved)
+            # The usual bounds may have changed since, and the model may have gained a constant.
+            fixed = {n: value for n, value in problem.fixed.items() if n not in record.bounds}
+            return replace(
+                problem,
+                bounds=record.bounds,
+                fixed=fixed | record.fixed,
+                filter_particles=record.filter_particles,
+            )
     except BoundedLabError as error:
         raise _CannotPose(f"{cannot}. {error}") from None
 

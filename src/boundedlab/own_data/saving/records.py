@@ -100,11 +100,10 @@ class Content(_Record):
     def _consistent(self) -> Self:
         sample, rows = self.problem and self.problem.sample, (len(self.fit.data),)
         marks = [sample.excluded, sample.unobserved] if sample else []
-        marks = [one for one in marks if one is not None]
         _require(
             {
                 "changes": bool(self.changes) == bool(self.original),
-                "excluded periods": all(np.shape(one) == rows for one in marks),
+                "excluded periods": all(one is None or one.shape == rows for one in marks),
                 "intervals": all(set(table) >= _INTERVALS for table in self.intervals.values()),
             }
         )
