@@ -12,14 +12,17 @@ if TYPE_CHECKING:
     from boundedlab.models.loading import get_model
     from boundedlab.models.step.step_model import model
     from boundedlab.own_data.api import EstimateWarning, estimate
+    from boundedlab.own_data.comparison import Comparison, compare
     from boundedlab.own_data.result import Estimate
     from boundedlab.own_data.saving.fits import load
 
 __all__ = [
     "BoundedLabError",
+    "Comparison",
     "Estimate",
     "EstimateWarning",
     "Model",
+    "compare",
     "estimate",
     "get_model",
     "load",
@@ -30,9 +33,11 @@ __all__ = [
 # Imported on first use, since every job and command imports this package.
 _HOMES = {
     "BoundedLabError": "errors",
+    "Comparison": "own_data.comparison",
     "Estimate": "own_data.result",
     "EstimateWarning": "own_data.api",
     "Model": "models.interface",
+    "compare": "own_data.comparison",
     "estimate": "own_data.api",
     "get_model": "models.loading",
     "load": "own_data.saving.fits",
