@@ -63,5 +63,5 @@ def around_peak(
     if margin is None:
         return found
     points = Prior(dict(zip(box.names, marginals, strict=True))).draw(generator, _PRIOR_DRAWS)
-    share = np.mean([margin(box.named(point)) > 0 for point in points])
-    return found.reweighted(np.full(draws, -np.log(max(share, 1 / _PRIOR_DRAWS))))
+    inside = sum(margin(box.named(point)) > 0 for point in points)
+    return found.reweighted(np.full(draws, np.log(_PRIOR_DRAWS / max(inside, 1))))

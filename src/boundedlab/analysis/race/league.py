@@ -60,12 +60,12 @@ def confidence_set(losses: pd.DataFrame, horizon: int, generator: np.random.Gene
     p_values = pd.Series(1.0, distinct.columns)
     if distinct.shape[1] > 1:
         block = min(max(horizon, math.ceil(len(known) ** (1 / 3))), len(known) // 2 or 1)
-        test = MCS(distinct, 0.1, BOOTSTRAPS, block, method="R", seed=generator)
+        test = MCS(distinct, 0.1, BOOTSTRAPS, block, seed=generator)
         with warnings.catch_warnings(action="ignore"):
             test.compute()
         p_values = test.pvalues["Pvalue"]
     return pd.Series(
-        {model: p_values[one] for model, one in leaders.items()}, losses.columns, float
+        {model: p_values[str(one)] for model, one in leaders.items()}, losses.columns, float
     )
 
 
@@ -177,7 +177,7 @@ class League:
         covered = found["outcome"].between(found["low"], found["high"]).astype(float)
         found = found.assign(squared_error=(found["outcome"] - found["mean"]) ** 2, covered=covered)
         columns = [*_MEASURES, "joint_log_score", "covered"]
-        wide = {}
+        wide: dict[tuple[str, int, str], pd.DataFrame] = {}
         for _, rows in found.groupby(["horizon", "variable"]):
             table = rows.pivot(index="date", columns="model", values=columns)
             horizon, variable = int(rows["horizon"].iloc[0]), rows["variable"].iloc[0]

@@ -139,7 +139,7 @@ class Predictive:
         probes = np.vstack([np.zeros(size), np.eye(size), trials])
         found = after(self._states[:1] if self._same_covariance else states, probes)
         moves = found[:, 1:] - found[:, :1]
-        impacts, sound = moves[:, :size], np.isfinite(moves).all(axis=(1, 2))
+        impacts, sound = moves[:, :size], np.isfinite(moves.sum(axis=(1, 2)))
         covariances = impacts.swapaxes(1, 2) @ impacts
         covariances[~sound] = np.eye(len(self._places))
         sd = np.sqrt(covariances.diagonal(axis1=1, axis2=2))[:, None]

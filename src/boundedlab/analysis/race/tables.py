@@ -81,13 +81,13 @@ def in_sample_table(leagues: dict[str, League]) -> Table:
 
 
 def scores_table(league: League, heading: str = "") -> Table:
-    scores = league.scores.set_index(["horizon", "model", "variable"])
+    scores = league.scores.set_index(["horizon", "model", "variable"]).to_dict("index")
     formats = {"rmse": ".3f", "crps": ".3f", "log_score": ".2f", "coverage": ".0%"}
     panels: dict[str, Rows] = {}
     for horizon in league.horizons:
         rows = panels[heading + ahead(horizon)] = []
         for model in league.table.index:
-            each = [scores.loc[(horizon, model, name), :] for name in league.variables]
+            each = [scores[horizon, model, name] for name in league.variables]
             cells = [Number(one[key], spec) for one in each for key, spec in formats.items()]
             rows.append([model, *cells])
     columns = ["Model", *["RMSE", "CRPS", "Log score", "In fan"] * len(league.variables)]

@@ -189,11 +189,11 @@ def in_sample(evidence: Found) -> Content:
 def prices(evidence: Found) -> Content:
     rows: Rows = []
     for title, league in (leagues := _indices(evidence)).items():
-        dates, scores = league.forecasts["date"], league.scores.set_index("model")
+        dates, scores = league.forecasts["date"], league.scores.set_index("model").to_dict("index")
         span = f"{dates.min():%Y-%m-%d} to {dates.max():%Y-%m-%d}"
         rows.append(Heading(f"{title}: {dates.nunique():,} days, {span}"))
         for model, one in league.table.iterrows():
-            own = scores.loc[str(model)]
+            own = scores[model]
             gain, p_value = league.difference(str(model), tables.reference(league), 1)
             rows.append(
                 [
@@ -212,7 +212,7 @@ def prices(evidence: Found) -> Content:
     design = evidence.settings.prices.design
     caption = (
         f"Returns in per cent, one day ahead, from a fit at one origin in {design.refit_every}. "
-        f"A star and the first p are of the {design.level:.0%} model confidence set; the second p is "
+        f"A star and the first p are of the {design.level:.0%} model confidence set; the second is "
         f"of a Diebold-Mariano test. In fan is the share of days within the central "
         f"{design.level:.0%}. The BIC is of a fit to all days."
     )
