@@ -7,8 +7,10 @@ OWN = ["", "_before", "_sum", "_adaptive", "_trend", "_anchor"]
 
 def beliefs(p, count, x, before, total, adaptive, trend, anchor):
     """Each rule's forecast, and their mean with more weight on those that were nearer last time."""
-    scores = [-p.gamma * (forecast - x) ** 2 for forecast in (adaptive, trend, anchor)]
-    a, t, n = [math.exp(score - max(scores)) for score in scores]
+    errors = (adaptive - x) ** 2, (trend - x) ** 2, (anchor - x) ** 2
+    a = math.exp(p.gamma * (min(errors) - errors[0]))
+    t = math.exp(p.gamma * (min(errors) - errors[1]))
+    n = math.exp(p.gamma * (min(errors) - errors[2]))
     adaptive, trend = p.eta * x + (1 - p.eta) * adaptive, x + p.iota * (x - before)
     anchor = p.mu * (total / max(count, 1) + x) + x - before
     return adaptive, trend, anchor, (a * adaptive + t * trend + n * anchor) / (a + t + n)

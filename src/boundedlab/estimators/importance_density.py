@@ -4,7 +4,8 @@ import math
 from typing import Any
 
 import numpy as np
-from scipy import linalg, stats
+import scipy
+from scipy import linalg
 from scipy.optimize import brentq
 from scipy.special import softmax
 
@@ -97,7 +98,7 @@ def outgrown(proposal: Any, line: Floats, log_weights: Floats) -> Floats:
 
 
 def _t(centre: Floats, scale: Floats) -> Any:
-    return stats.multivariate_t(centre, scale, df=DEGREES_OF_FREEDOM, allow_singular=True)
+    return scipy.stats.multivariate_t(centre, scale, df=DEGREES_OF_FREEDOM, allow_singular=True)
 
 
 def _needed(dimension: int) -> int:

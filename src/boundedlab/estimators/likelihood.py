@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterable, Iterator
+from typing import NamedTuple
 
 import numpy as np
 from scipy.optimize import minimize
@@ -17,6 +18,11 @@ LogLikelihood = Callable[[Parameters], tuple[Floats, Floats]]
 # The search runs on the mean log likelihood over the unit box; the tolerance is on that scale.
 GRADIENT_TOLERANCE = 1e-4
 _MOST_RESTARTS = 4
+
+
+class Errors(NamedTuple):
+    sandwich: dict[str, float]
+    hessian: dict[str, float]
 
 
 def random_starts(
@@ -53,6 +59,13 @@ def standard_errors(
     A parameter on a bound is held there and gets NaN, as do all where the likelihood is not
     strictly concave. The Hessian's `step` is a share of each parameter's range.
     """
+    found = both_errors(log_likelihood, box, estimate, lags or 0, step)
+    return found.hessian if lags is None else found.sandwich
+
+
+def both_errors(
+    log_likelihood: LogLikelihood, box: Box, estimate: Parameters, lags: int, step: float = 1e-6
+) -> Errors:
     errors = dict.fromkeys(box.names, math.nan)
     held = box.on_bound(estimate)
     inner = [n for n, name in enumerate(box.names) if name not in held]
@@ -68,11 +81,14 @@ def standard_errors(
         information = -(hessian + hessian.T) / 2
         np.linalg.cholesky(information)
     except (ModelError, np.linalg.LinAlgError):
-        return errors
+        return Errors(errors, errors)
     bread = np.linalg.inv(information)
-    filling = information if lags is None else newey_west(scores, lags)
-    variances = np.diag(bread @ filling @ bread) / len(scores)
-    return errors | {box.names[n]: math.sqrt(v) for n, v in zip(inner, variances, strict=True)}
+
+    def named(filling: Floats) -> dict[str, float]:
+        variances = np.diag(bread @ filling @ bread) / len(scores)
+        return errors | {box.names[n]: math.sqrt(v) for n, v in zip(inner, variances, strict=True)}
+
+    return Errors(named(newey_west(scores, lags)), named(information))
 
 
 def outer_product_errors(

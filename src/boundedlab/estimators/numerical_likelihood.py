@@ -17,6 +17,7 @@ LogDensities = Callable[[Parameters], Floats]
 # As shares of a parameter's range. They are wide enough for densities that carry a solver's error.
 _SCORE_STEP, _QUICK_STEP, _HESSIAN_STEP = 1e-5, 1e-7, 1e-4
 _DRAWS_PER_START = 20
+HAC_LAGS = 4
 
 
 def promising_starts(
@@ -47,11 +48,9 @@ def with_quick_scores(densities: LogDensities, box: Box) -> likelihood.LogLikeli
     return _differenced(densities, box, _QUICK_STEP, both_sides=False)
 
 
-def standard_errors(
-    densities: LogDensities, box: Box, estimate: Parameters, lags: int | None = 4
-) -> dict[str, float]:
+def both_errors(densities: LogDensities, box: Box, estimate: Parameters) -> likelihood.Errors:
     scored = with_scores(densities, box)
-    return likelihood.standard_errors(scored, box, estimate, lags, _HESSIAN_STEP)
+    return likelihood.both_errors(scored, box, estimate, HAC_LAGS, _HESSIAN_STEP)
 
 
 def maximise(
@@ -61,7 +60,7 @@ def maximise(
     fit = likelihood.maximise(with_scores(densities, box), box, starts)
     if not math.isfinite(fit.objective):
         return fit, {}
-    errors = standard_errors(densities, box, fit.parameters)
+    errors = both_errors(densities, box, fit.parameters).sandwich
     return replace(fit, evaluations=fit.evaluations * (2 * len(box.names) + 1)), errors
 
 

@@ -1,11 +1,11 @@
 """Intervals from the profile of a likelihood, which need no interior peak and no curvature."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import stdtrit
+from scipy.special import ndtr, ndtri, stdtrit
 
 from boundedlab.arrays import Floats
 from boundedlab.estimators.scoring import Surface, Top
@@ -21,8 +21,19 @@ class Profiles(NamedTuple):
     peak: Top
     ends: Floats
     """(P, 2), in the parameters' own units."""
+    trimmed: Floats
+    """The same, less what a nearby bound makes needless. That takes a nearly quadratic profile."""
     unsettled: list[str]
     """The parameters with an end at which the search did not converge."""
+
+
+class _End(NamedTuple):
+    position: float
+    settled: bool
+    reached: float = 1.0
+    """The root of the fall, as a share of that allowed."""
+    slope: float = 0.0
+    """Of that share, outwards."""
 
 
 class _HigherPeakError(Exception):
@@ -39,42 +50,60 @@ def allowed_drop(level: float, terms: int, parameters: int) -> float:
     return terms / 2 * math.log1p(stdtrit(freedom, (1 + level) / 2) ** 2 / freedom)
 
 
-def profile_intervals(surface: Surface, peaks: Sequence[Top], drops: Floats) -> Profiles:
+def profile_intervals(
+    surface: Surface, peaks: Sequence[Top], drops: Floats, level: float
+) -> Profiles:
     """For each parameter, the span of the values that lose less than its `drop` from the peak.
 
     Lower peaks that lose less than that are followed too, so the span covers a split set.
     """
     while True:
         try:
-            found = [
-                [_outermost(surface, peaks, at, side, drop) for side in (-1, 1)]
-                for at, drop in enumerate(drops)
-            ]
+            lows, highs = (
+                [_outermost(surface, peaks, at, side, drop) for at, drop in enumerate(drops)]
+                for side in (-1, 1)
+            )
+            break
         except _HigherPeakError as higher:
             peaks = [surface.climb(higher.top.position), *peaks]
-            continue
-        positions = np.array([[end for end, _ in pair] for pair in found])
-        ends = np.column_stack([surface.vector(column) for column in positions.T])
-        settled = dict(
-            zip(surface.box.names, (low[1] and high[1] for low, high in found), strict=True)
-        )
-        return Profiles(peaks[0], ends, [name for name in settled if not settled[name]])
+
+    def in_units(place: Callable[[_End, int], float]) -> Floats:
+        sides = [place(end, -1) for end in lows], [place(end, 1) for end in highs]
+        return np.column_stack([surface.vector(np.array(side)) for side in sides])
+
+    pairs = zip(surface.box.names, lows, highs, strict=True)
+    return Profiles(
+        peaks[0],
+        in_units(lambda end, side: end.position),
+        in_units(lambda end, side: _trimmed(end, side, level)),
+        [name for name, low, high in pairs if not (low.settled and high.settled)],
+    )
 
 
-def _outermost(
-    surface: Surface, peaks: Sequence[Top], at: int, side: int, drop: float
-) -> tuple[float, bool]:
+def _trimmed(end: _End, side: int, level: float) -> float:
+    """The estimate cannot fall far beyond a value that lies near a bound. So the test of that value
+    spends more of its size on the other tail, much as in Feldman and Cousins (1998)."""
+    if not end.slope > 0:
+        return end.position
+    usual = ndtri((1 + level) / 2)
+    root, slope = end.reached * usual, end.slope * usual
+    at_bound, critical = root + slope * abs((side > 0) - end.position), usual
+    for _ in range(8):
+        distance = min(max(at_bound - critical, 1e-9), usual)
+        critical = -ndtri(1 - level - ndtr(-(usual**2 + distance**2) / (2 * distance)))
+    return end.position - side * max(root - critical, 0) / slope
+
+
+def _outermost(surface: Surface, peaks: Sequence[Top], at: int, side: int, drop: float) -> _End:
     summit = peaks[0].height
-    end, settled = _walk(surface, peaks[0], summit, at, side, drop)
+    end = _walk(surface, peaks[0], summit, at, side, drop)
     for other in peaks[1:]:
-        if summit - other.height < drop and side * (other.position[at] - end) > 0:
-            end, settled = _walk(surface, other, summit, at, side, drop)
-    return end, settled
+        if summit - other.height < drop and side * (other.position[at] - end.position) > 0:
+            end = _walk(surface, other, summit, at, side, drop)
+    return end
 
 
-def _walk(
-    surface: Surface, inner: Top, summit: float, at: int, side: int, drop: float
-) -> tuple[float, bool]:
+def _walk(surface: Surface, inner: Top, summit: float, at: int, side: int, drop: float) -> _End:
     """Follow the ridge from `inner` until it has fallen by `drop`, or meets the bound.
 
     The root of the fall is nearly linear, so Newton's method on it needs two or three climbs.
@@ -89,7 +118,8 @@ def _walk(
     for _ in range(_MOST_STEPS):
         here = inner.position[at]
         if here == bound:
-            return bound, True
+            root = math.sqrt(2 * max(summit - inner.height, 1e-9))
+            return _End(bound, True, root / target, -side * inner.gradient[at] / root / target)
         there = float(np.clip(here + side * min(stride, 0.25), 0, 1))
         if outer and not side * (there - outer.position[at]) < 0:
             there = (here + outer.position[at]) / 2
@@ -100,7 +130,9 @@ def _walk(
         falling = -side * top.gradient[at]
         further = (target - root) * root / falling if falling > 0 and root > 0 else math.inf
         if abs(root - target) < _ROOT_TOLERANCE and abs(further) < 0.05:
-            return float(np.clip(there + side * further, 0, 1)), not top.obstacle
+            end = float(np.clip(there + side * further, 0, 1))
+            reached = (root + side * (end - there) * falling / root) / target
+            return _End(end, not top.obstacle, reached, falling / root / target)
         taken = abs(there - here)
         if root < target:
             ridge = (top.position - inner.position) / (there - here)
@@ -114,9 +146,9 @@ def _walk(
             # A jump: either the model ends here, or the climb beyond it missed the ridge.
             again = _climb_at(surface, inner, 0 * ridge, at, outer.position[at])
             if summit - again.height > drop:
-                return float(outer.position[at]), not inner.obstacle
+                return _End(float(outer.position[at]), not inner.obstacle)
             inner, outer, ridge, stride = again, None, 0 * ridge, spread / 4
-    return float(outer.position[at]) if outer else bound, False
+    return _End(float(outer.position[at]) if outer else bound, False)
 
 
 def _ridge(top: Top, at: int) -> tuple[Floats, float]:

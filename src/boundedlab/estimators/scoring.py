@@ -135,7 +135,9 @@ class Surface:
 
     def random_starts(self, generator: np.random.Generator, count: int) -> list[Parameters]:
         """Uniform within the bounds, skipping points where the objective is undefined or flat."""
-        usable = self.box.starts(generator, count, lambda one: self.at(self.position(one))[1].any())
+        usable = self.box.starts(
+            generator, count, lambda one: bool(self.at(self.position(one))[1].any())
+        )
         return list(usable)
 
     def peaks(self, starts: Iterable[Parameters]) -> list[Top]:
@@ -177,7 +179,7 @@ class Surface:
                 if (short := self._shortfall(point + step)) < EDGE / 100:
                     break
                 wanted += short
-            promised = step @ (slope - curvature @ step / 2)
+            promised = float(step @ (slope - curvature @ step / 2))
             if promised <= 0 and radius > 1e-6:
                 return self._plan(search, radius / 4)
         search.trial[:] = np.clip(point + step, search.lower, search.upper)

@@ -19,7 +19,7 @@ from boundedlab.estimators import (
 )
 from boundedlab.estimators.abilities import HasForecastDraws, HasLikelihood, require
 from boundedlab.estimators.fit import Box, Fit, Parameters
-from boundedlab.estimators.likelihood import LogLikelihood
+from boundedlab.estimators.likelihood import Errors, LogLikelihood
 from boundedlab.estimators.posterior_sampler import Sampler
 from boundedlab.estimators.priors import Prior, within
 from boundedlab.estimators.scoring import Surface, Top, of_likelihood
@@ -30,7 +30,6 @@ from boundedlab.own_data.posterior import summarise
 from boundedlab.own_data.result import Outcome, Sample
 from boundedlab.seeds import stream
 
-HAC_LAGS = 4
 _MOST_SIMULATED_NUMBERS = 10**8
 
 
@@ -80,7 +79,7 @@ class Problem:
             )
         else:
             fit, count = self.surface.best(self.peaks), len(self.peaks)
-            found = fit, self.errors(fit.parameters) if math.isfinite(fit.objective) else {}
+            found = fit, self.errors.sandwich if math.isfinite(fit.objective) else {}
             tried = f"{count} starts" if count > 1 else "one start"
             words = f"Maximum likelihood from {tried}. Sandwich standard errors."
         self._check(found[0].parameters)
@@ -167,10 +166,11 @@ class Problem:
         """The exact one, with scores."""
         return numerical_likelihood.with_quick_scores(self._densities, self.box)
 
-    def errors(self, estimate: Parameters, robust: bool = True) -> dict[str, float]:
-        """At the exact likelihood's peak: from the sandwich, or else from the Hessian."""
-        lags = HAC_LAGS if robust else None
-        return numerical_likelihood.standard_errors(self._densities, self.box, estimate, lags)
+    @cached_property
+    def errors(self) -> Errors:
+        """At the exact likelihood's peak."""
+        peak = self.surface.point(self.peaks[0].position)
+        return numerical_likelihood.both_errors(self._densities, self.box, peak)
 
     @cached_property
     def surface(self) -> Surface:

@@ -10,8 +10,14 @@ import pandas as pd
 from pydantic import Field
 
 from boundedlab.estimators.densities import Density, gaussian_density
-from boundedlab.estimators.fit import Fit, Parameters
-from boundedlab.estimators.likelihood import LogLikelihood, maximise, standard_errors
+from boundedlab.estimators.fit import Fit
+from boundedlab.estimators.likelihood import (
+    Errors,
+    LogLikelihood,
+    both_errors,
+    maximise,
+    standard_errors,
+)
 from boundedlab.estimators.scored_likelihood import PAPERS_FLOOR, density_of, scored
 from boundedlab.estimators.scoring import EDGE, HasDeterminacyMargin, Surface, Top, of_likelihood
 from boundedlab.limits import StartCount
@@ -55,9 +61,10 @@ class ScoredProblem(Problem):
         whole = scored(self.model, self.series, self.fixed, self.box.names, density)
         return self.sample.restrict(whole, self.model.given)
 
-    def errors(self, estimate: Parameters, robust: bool = True) -> dict[str, float]:
-        lags = self.hac_lags if robust else None
-        return standard_errors(self.likelihood(), self.box, estimate, lags)
+    @cached_property
+    def errors(self) -> Errors:
+        peak = self.surface.point(self.peaks[0].position)
+        return both_errors(self.likelihood(), self.box, peak, self.hac_lags)
 
     @cached_property
     def surface(self) -> Surface:
@@ -74,7 +81,8 @@ class ScoredProblem(Problem):
     def exact(self) -> Outcome:
         fit, margin = self.surface.best(self.peaks), self.surface.margin
         words = f"Exact maximum likelihood from {self.options.starts} random starts."
-        outcome = self.scored(fit, self.likelihood(), words)
+        errors = self.errors.sandwich if math.isfinite(fit.objective) else {}
+        outcome = self.described(fit, errors, words)
         if margin and margin(fit.parameters) < EDGE:
             edge = (
                 "The estimate lies on the edge of determinacy, where standard errors do not hold."

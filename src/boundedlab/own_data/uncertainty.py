@@ -109,13 +109,12 @@ def _peaks(problem: Problem) -> list[Top]:
 
 def _from_likelihood(problem: Problem, level: float) -> _Found:
     surface, peaks, names = problem.surface, _peaks(problem), problem.box.names
-    peak = surface.point(peaks[0].position)
     terms = int(problem.sample.counted(problem.model.given).sum())
-    robust, plain = (problem.box.vector(problem.errors(peak, kind)) for kind in (True, False))
+    robust, plain = map(problem.box.vector, problem.errors)
     ratios = np.nan_to_num((robust / plain) ** 2, nan=1.0)
     ratios[ratios < _MISFIT] = 1.0
     drops = ratios * allowed_drop(level, terms, len(names))
-    found = _profiled(surface, peaks, drops, "profile likelihood")
+    found = _profiled(surface, peaks, drops, level, "profile likelihood")
     if widened := [name for name, ratio in zip(names, ratios, strict=True) if ratio > 1]:
         found.notes.append(
             f"Widened as the sandwich asks, since the data vary more than the model says: "
@@ -124,8 +123,10 @@ def _from_likelihood(problem: Problem, level: float) -> _Found:
     return found
 
 
-def _profiled(surface: Surface, peaks: list[Top], drops: Floats, method: str) -> _Found:
-    peak, ends, unsettled = profile_intervals(surface, peaks, drops)
+def _profiled(
+    surface: Surface, peaks: list[Top], drops: Floats, level: float, method: str
+) -> _Found:
+    peak, ends, trimmed, unsettled = profile_intervals(surface, peaks, drops, level)
     box, centre = surface.box, surface.vector(peak.position)
     arms = np.abs(ends - centre[:, None])
     at_bound = ends == np.column_stack([box.lower, box.upper])
@@ -133,7 +134,8 @@ def _profiled(surface: Surface, peaks: list[Top], drops: Floats, method: str) ->
     is_cut = at_bound[np.arange(len(arms)), arms.argmin(axis=1)]
     lopsided = (arms.max(axis=1) > _LOPSIDED * arms.min(axis=1)) & ~is_cut
     wide = arms.sum(axis=1) > _WIDE_SHARE * box.width
-    found = _Found(ends, method, wide | lopsided, at_bound.all(axis=1))
+    weak = wide | lopsided
+    found = _Found(np.where(weak[:, None], ends, trimmed), method, weak, at_bound.all(axis=1))
     if peak.height > peaks[0].height + 0.05:
         found.notes.append(
             f"The profiles found a point {peak.height - peaks[0].height:.2f} log points above the "
@@ -183,7 +185,7 @@ def _moment_surface(fit: "Estimate", problem: Problem) -> tuple[Surface, list[To
 def _from_moments(fit: "Estimate", problem: Problem, level: float) -> _Found:
     size = len(problem.bounds)
     drops = np.full(size, allowed_drop(level, len(problem.series), size))
-    return _profiled(*_moment_surface(fit, problem), drops, "inverted J test")
+    return _profiled(*_moment_surface(fit, problem), drops, level, "inverted J test")
 
 
 def _perturbed(surface: Surface, peak: Top, generator: np.random.Generator) -> Floats:

@@ -15,8 +15,9 @@ from boundedlab.core.tabulated_density import DensityTable, tabulate
 from boundedlab.errors import ModelError
 from boundedlab.estimators.additive_noise import STANDARD_NORMAL
 from boundedlab.estimators.fit import Fit, Parameters
-from boundedlab.estimators.likelihood import LogLikelihood, standard_errors
+from boundedlab.estimators.likelihood import Errors, LogLikelihood, both_errors
 from boundedlab.estimators.noise_laws import draw_noise
+from boundedlab.estimators.numerical_likelihood import HAC_LAGS
 from boundedlab.estimators.scoring import Surface, Top, of_likelihood
 from boundedlab.limits import RunCount, StartCount
 from boundedlab.models.brock_hommes import Market
@@ -25,7 +26,7 @@ from boundedlab.models.market_likelihood import NOISE, Likelihood, Space
 from boundedlab.own_data.method_options import MethodOptions
 from boundedlab.own_data.models import Say
 from boundedlab.own_data.price_deviations import GROSS_RATES, PriceOptions, deviations_sample
-from boundedlab.own_data.problem import HAC_LAGS, Problem
+from boundedlab.own_data.problem import Problem
 from boundedlab.own_data.result import Outcome, Sample
 from boundedlab.own_data.user_data import UserData
 
@@ -95,9 +96,10 @@ class _Problem(Problem):
 
         return evaluate
 
-    def errors(self, estimate: Parameters, robust: bool = True) -> dict[str, float]:
-        box = self.surface.box
-        return standard_errors(self.likelihood(), box, estimate, HAC_LAGS if robust else None)
+    @cached_property
+    def errors(self) -> Errors:
+        peak = self.surface.point(self.peaks[0].position)
+        return both_errors(self.likelihood(), self.surface.box, peak, HAC_LAGS)
 
     @cached_property
     def surface(self) -> Surface:

@@ -1,0 +1,2 @@
+runs: {built_in: 4, examples: 0}
+chunks: 1

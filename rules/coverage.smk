@@ -1,0 +1,4 @@
+rule coverage:
+    """Ours: how often the intervals of a fit cover the truth."""
+    input:
+        RUN.exhibits("coverage"),

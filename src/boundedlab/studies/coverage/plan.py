@@ -1,0 +1,34 @@
+"""The study's tasks."""
+
+from pathlib import Path
+
+from boundedlab.files import workflow_root
+from boundedlab.pipeline.tasks import Task
+from boundedlab.studies.coverage.settings import Experiment, Settings
+
+
+def example(name: str) -> Path:
+    return workflow_root() / "examples" / name
+
+
+def tasks(settings: Settings) -> list[Task]:
+    planned = []
+    for name, runs in settings.runs:
+        are_files = name == "examples"
+        models = {k: one for k, one in settings.models.items() if k.endswith(".py") == are_files}
+        if runs and models:
+            section = Experiment(level=settings.level, models=models, runs=runs)
+            files = tuple(map(example, models)) if are_files else ()
+            function = "samples:intervals"
+            planned.append(
+                Task(
+                    name,
+                    function,
+                    section,
+                    chunks=settings.chunks,
+                    minutes=120,
+                    sensitive=True,
+                    files=files,
+                )
+            )
+    return planned
