@@ -158,7 +158,7 @@ def test_the_page_is_whole_and_names_stay_text(awkward_fit, tmp_path):
     for page in map(Page, (awkward_fit._repr_html_(), whole)):
         assert not page.tags & {"script", "b"}
         assert awkward_fit.title in page.text
-        assert page.text.count(AWKWARD) == 2
+        assert page.text.count(AWKWARD) == 3
         assert f"{awkward_fit.parameters['ρ']:.4f}" in page.text
     assert all(address.startswith(("#", "data:")) for address in page.addresses)
     images = [one.partition("base64,")[2] for one in page.addresses if "svg" in one[:20]]

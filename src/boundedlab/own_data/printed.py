@@ -2,6 +2,7 @@
 
 import math
 import textwrap
+from collections.abc import Callable
 from typing import TYPE_CHECKING
 
 import pandas as pd
@@ -19,15 +20,15 @@ def printed(fit: "Estimate", level: float | None) -> str:
         *(_paragraph("Note", note) for note in fit.notes + interval_notes(fit, level)),
         *(_paragraph("Warning", warning) for warning in fit.warnings),
     ]
-    head = [fit.title, *(_paragraph(label, text) for label, text in facts(fit).items())]
+    head = [fit.title, *(_paragraph(label, text) for label, text in facts(fit, repr).items())]
     return "\n\n".join("\n".join(lines) for lines in (head, _rows(fit, level), foot))
 
 
-def facts(fit: "Estimate") -> dict[str, str]:
+def facts(fit: "Estimate", quote: Callable[[str], str] = "“{}”".format) -> dict[str, str]:
     sample = fit.sample
     return {
         "Method": f"{fit.method}. {fit.description}",
-        "Columns": ", ".join(f"{role} = {name!r}" for role, name in sample["columns"].items()),
+        "Columns": ", ".join(f"{role} = {quote(name)}" for role, name in sample["columns"].items()),
         "Data": sample["preparation"],
         "Sample": f"{sample['start']} to {sample['end']}, {sample['observations']} observations",
     }
