@@ -44,6 +44,7 @@ rule report:
         report(RUN.report / "summary.csv", category="verdicts"),
         report(RUN.report / "exhibits.csv", category="verdicts"),
         RUN.report / "timings.csv",
+        multiext(str(RUN.report / "frontispiece"), ".svg", ".pdf") if RUN.has_papers else [],
     log:
         RUN.log("report"),
     benchmark:

@@ -36,6 +36,8 @@ def test_the_wheel_builds_a_report_in_an_empty_folder(tmp_path):
     assert run(sys.executable, "-c", where, **inside).startswith(str(site))
     run(site / "bin/boundedlab", "run", "package", "--config", f"studies={STUDY}", **inside)
     run(site / "bin/boundedlab", "check", "quick-bundled", **inside)
+    page = (folder / "reports" / "quick-bundled" / "index.html").read_text()
+    assert 'class="label recorded"><span' in page
     with zipfile.ZipFile(folder / "reports" / "quick-bundled.zip") as archive:
         assert {"Snakefile", "src/boundedlab/jit.py"} < set(archive.namelist())
 

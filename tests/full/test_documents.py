@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 from playwright.sync_api import sync_playwright
 
+from boundedlab.files import workflow_root
 from boundedlab.pipeline.typeset import typeset
 
 pytestmark = pytest.mark.full
@@ -71,6 +72,17 @@ def test_on_a_laptop_tables_show_all_columns_and_keep_their_headers_in_view(page
     assert table.locator("thead").bounding_box()["y"] == pytest.approx(0, abs=2)
 
 
+def test_the_first_screen_has_the_picture_and_the_recorded_verdicts_stand_beside_ours(page, report):
+    page.set_viewport_size({"width": 1280, "height": 720})
+    picture = page.locator(".frontispiece").bounding_box()
+    assert picture["y"] + picture["height"] < page.locator(".studies").bounding_box()["y"] < 600
+    studies = pd.read_csv(report / "exhibits.csv")["study"].nunique()
+    for part in (".studies tbody tr", "h2 + .finding + .key-figure"):
+        assert page.locator(part).count() == studies
+    recorded = pd.read_csv(workflow_root() / "docs" / "paper-scale" / "claims.csv")
+    assert page.locator("td.recorded .outcome").all_inner_texts() == recorded["outcome"].tolist()
+
+
 def test_page_fits_a_narrow_screen(page):
     page.set_viewport_size({"width": 360, "height": 740})
     assert page.evaluate("document.documentElement.scrollWidth") <= 360
@@ -87,7 +99,7 @@ def test_the_pdfs_contents_give_each_exhibits_page(report):
         pytest.skip("needs pdflatex and pdftotext")
     text = subprocess.check_output(["pdftotext", "-raw", report / "report.pdf", "-"], text=True)
     pages = text.split("\f")
-    contents = next(page for page in pages if "\nContents\n" in page)
+    contents = "\n".join(page for page in pages if page.startswith("Contents"))
     entries = re.findall(r"^((?:Table|Figure|Extra) [A.\d]*\d) .* (\d+)$", contents, re.MULTILINE)
     assert len(entries) > 100
     assert [label for label, page in entries if f"{label}. " not in pages[int(page) - 1]] == []

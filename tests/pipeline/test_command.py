@@ -3,6 +3,7 @@
 import contextlib
 import heapq
 import io
+import logging
 import os
 import pty
 import subprocess
@@ -14,7 +15,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from boundedlab.cli import main
-from boundedlab.cli.run_log import cause_in
+from boundedlab.cli.run_log import CondensedLog, cause_in
 from boundedlab.cli.run_progress import Lines
 from boundedlab.pipeline.config import known_studies
 from boundedlab.pipeline.pace import Pace, clock_time, expected_seconds, rough_time
@@ -135,6 +136,17 @@ def test_a_failed_job_shows_its_cause_and_log_once(tmp_path, workflow, monkeypat
     assert (tmp_path / said.partition("  Log: ")[2].splitlines()[0]).is_file()
     assert "0 of 1 jobs are done, and 1 failed" in said
     assert len(said.splitlines()) == 6
+
+
+def test_a_flood_of_warnings_is_cut_short(capsys):
+    log = CondensedLog()
+    log.is_executing = True
+    for job in range(500):
+        for text in ("No account.", f"Job {job} is late."):
+            assert log.filter(logging.makeLogRecord({"msg": text, "levelno": logging.WARNING}))
+    lines = capsys.readouterr().err.splitlines()
+    assert (len(lines), lines.count("No account.")) == (11, 1)
+    assert lines[-1].startswith("Further warnings")
 
 
 def test_the_cause_is_the_last_error_with_its_further_lines(tmp_path):

@@ -1,6 +1,8 @@
 """The `boundedlab` command. Each subcommand imports what is slow to load only when it runs."""
 
 import argparse
+import atexit
+import gc
 import os
 import sys
 from collections.abc import Sequence
@@ -42,6 +44,10 @@ def _parser(words: list[str]) -> argparse.ArgumentParser:
 
 def main(arguments: Sequence[str] | None = None) -> int:
     words = list(sys.argv[1:] if arguments is None else arguments)
+    if arguments is None:
+        # Or the collector goes over pandas and numba again and again as they load, and at exit.
+        gc.set_threshold(200_000, 20, 100)
+        atexit.register(gc.freeze)
     try:
         with exit_on_user_error():
             if words[:1] == ["run"] and not {"-h", "--help"} & set(words):

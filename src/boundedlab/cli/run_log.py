@@ -22,7 +22,7 @@ from boundedlab.pipeline.closing import closing_words
 from boundedlab.pipeline.pace import Pace, clock_time, expected_seconds
 from boundedlab.pipeline.run import Run
 
-_MOST_FAILURES, _MOST_LINES_OF_CAUSE = 5, 10
+_MOST_FAILURES, _MOST_LINES_OF_CAUSE, _MOST_WARNINGS = 5, 10, 10
 _GREETING = "Assuming unrestricted shared filesystem usage."
 
 
@@ -43,6 +43,7 @@ class CondensedLog:
         self.titles: dict[int, str] = {}
         self.failed: set[int] = set()
         self.failures_shown = 0
+        self.warnings: set[str] = set()
         self.errors: list[str] = []
         """Snakemake's own, held back since a failed job's log usually says it better."""
 
@@ -86,7 +87,17 @@ class CondensedLog:
             case _ if record.levelno >= logging.ERROR:
                 self.errors.append(record.getMessage().strip())
             case _ if record.levelno >= logging.WARNING:
-                self._say(record.getMessage().strip())
+                self._warn(record.getMessage().strip())
+
+    def _warn(self, text: str) -> None:
+        """An executor may warn with every job."""
+        if text in self.warnings:
+            return
+        self.warnings.add(text)
+        if len(self.warnings) <= _MOST_WARNINGS:
+            self._say(text)
+        elif len(self.warnings) == _MOST_WARNINGS + 1:
+            self._say(f"Further warnings are in {self.log_file}.")
 
     def _begin(self, run: Run, stats: dict[str, int]) -> None:
         jobs = {rule: count for rule, count in stats.items() if rule != "total"}

@@ -38,8 +38,7 @@ def _verdicts(chapter: dict[str, Any]) -> str:
     exhibits = Counter(one["status"] for one in chapter["exhibits"])
     text = f"{exhibits['built']:>2} exhibits"
     if claims := Counter(claim["outcome"] for claim in chapter["claims"]):
-        text += (
-            f"; claims: {claims['holds']} hold, {claims['does not hold']} do not, "
-            f"{claims['cannot tell']} cannot tell"
+        text += "; claims that hold: {}, do not: {}, cannot tell: {}".format(
+            *(claims[outcome] for outcome in ("holds", "does not hold", "cannot tell"))
         )
     return text + (f"; {exhibits['needs data']} need data" if exhibits["needs data"] else "")

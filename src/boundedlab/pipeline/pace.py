@@ -15,7 +15,8 @@ RECORDED = {
     "paper": workflow_root() / "docs" / "paper-scale" / "timings.csv",
 }
 # Steps that timings.csv leaves out. Any other rule only names a target, and takes no time.
-_LAST_STEPS = {"fetch": 2.0, "report": 3.0, "pdf": 15.0, "package": 5.0}
+_LAST_STEPS = {"fetch": 2.0, "report": 3.0, "package": 5.0}
+_TYPESETTING_A_CHAPTER = 3.0
 _UNKNOWN_TASK = 10.0
 # The recorded pace counts as much as this share of the work, so the first jobs do not jolt it.
 _TRUST = 0.1
@@ -30,7 +31,8 @@ def expected_seconds(run: Run) -> dict[str, float]:
     usual = statistics.median(recorded.values() or [_UNKNOWN_TASK])
     chunks = {f"{task.study}__{task.name}": task.chunks for task in run.tasks}
     chunks |= {f"{study}__exhibits": 1 for study in run.studies}
-    return _LAST_STEPS | {rule: recorded.get(rule, usual) / count for rule, count in chunks.items()}
+    steps = _LAST_STEPS | {"pdf": _TYPESETTING_A_CHAPTER * len(run.studies)}
+    return steps | {rule: recorded.get(rule, usual) / count for rule, count in chunks.items()}
 
 
 class _Job(NamedTuple):

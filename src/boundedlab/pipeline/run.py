@@ -120,6 +120,10 @@ class Run(BaseModel):
             write_text(task.spec, task.model_dump_json(indent=1))
 
     @property
+    def has_papers(self) -> bool:
+        return any(not (plan.own or plan.ours) for plan in self.studies.values())
+
+    @property
     def has_tex(self) -> bool:
         return shutil.which("pdflatex") is not None
 
