@@ -3,10 +3,13 @@
 import json
 
 import numpy as np
+import pandas as pd
 import pytest
 from analysis.dynare_cases import CASES, RECORD, half_width, ours
 
 import boundedlab as bl
+from boundedlab.analysis.fitted import Fitted
+from boundedlab.analysis.frontier import frontier
 
 
 @pytest.mark.parametrize("name", CASES)
@@ -34,3 +37,10 @@ def test_the_response_to_policy_at_the_published_point():
     assert gap["period"].tolist() == [0, 1, 2, 3]
     for column in ("mean", "low", "high"):
         assert gap[column].tolist() == pytest.approx([-0.5848, -0.5713, -0.5200, -0.4639], abs=5e-5)
+
+
+def test_rules_that_break_the_taylor_principle_are_counted_as_indeterminate():
+    fitted = Fitted(*CASES["rational"], np.zeros((9, 3)), pd.RangeIndex(9))
+    table = frontier(fitted, {"phi_pi": [0.0, 0.5, 0.9, 1.1]})
+    assert table["sd_inflation"].isna().tolist() == [True, True, True, False, False]
+    assert table.attrs["notes"][-1] == "At 3 of 5 rules, the equilibrium is indeterminate."

@@ -15,6 +15,7 @@ from boundedlab.arrays import Booleans, Floats
 from boundedlab.core.dynamics import Dynamics, History
 from boundedlab.errors import BoundedLabError, ConfigError, ModelError
 from boundedlab.estimators.abilities import HasDynamics, require
+from boundedlab.estimators.scoring import HasDeterminacyMargin
 from boundedlab.models.interface import Model, Parameters, check_count
 from boundedlab.seeds import stream
 
@@ -79,7 +80,13 @@ class Fitted:
         return [self.model.variables.index(name) for name in self.model.observed]
 
     def dynamics_at(self, values: Parameters) -> Dynamics:
-        return require(self.model, HasDynamics).dynamics(values)
+        try:
+            return require(self.model, HasDynamics).dynamics(values)
+        except ModelError:
+            # The solver may only know that it does not converge.
+            if isinstance(self.model, HasDeterminacyMargin) and self.model.margin(values) <= 0:
+                raise ModelError("the equilibrium is indeterminate") from None
+            raise
 
     def stream(self, *purpose: str | int) -> np.random.Generator:
         return stream(self.seed, "after the fit", *purpose)

@@ -11,7 +11,6 @@ from boundedlab.analysis.fitted import Fitted, check_number, noted, several
 from boundedlab.arrays import Floats
 from boundedlab.errors import ConfigError, ModelError, suggestion
 from boundedlab.estimators.abilities import HasExactCovariances
-from boundedlab.estimators.scoring import HasDeterminacyMargin
 from boundedlab.models.interface import Parameters
 from boundedlab.models.responses import BURN_IN
 
@@ -62,11 +61,10 @@ def _is_exact(fitted: Fitted) -> bool:
 
 
 def _volatilities(fitted: Fitted, values: Parameters, shocks: Floats) -> Floats:
-    if isinstance(fitted.model, HasDeterminacyMargin) and fitted.model.margin(values) <= 0:
-        raise ModelError("the equilibrium is indeterminate")
+    dynamics = fitted.dynamics_at(values)
     if _is_exact(fitted) and isinstance(fitted.model, HasExactCovariances):
         return np.sqrt(fitted.model.autocovariances(values, 0)[0].diagonal())
-    paths = fitted.dynamics_at(values).from_rest(shocks)[0][:, BURN_IN:]
+    paths = dynamics.from_rest(shocks)[0][:, BURN_IN:]
     if not np.isfinite(paths[:, -1]).all():
         raise ModelError("the simulated economy explodes")
     return paths.std(axis=(0, 1))
