@@ -1,7 +1,11 @@
-"""How often stated errors cover the truth: `python -m benchmarks.coverage`."""
+"""How often stated errors cover the truth: `python -m benchmarks.coverage [CASE...]`.
 
+The default method has a chapter of the report. These are the other methods, and a wrong model.
+"""
+
+import sys
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import partial
 from typing import Any
 
@@ -19,7 +23,7 @@ from boundedlab.seeds import stream
 # The lower-bound model's number of parameters, and the noise of its filter.
 SIZE, NOISE, RUNS = 16, 0.6, 100
 TRUTH = {"mu": 0.3, "rho": 0.5, "sigma": 1.0}
-Row = tuple[str, int, int, float]
+Row = tuple[str, int, int, float, float]
 
 
 @bl.model(
@@ -30,6 +34,17 @@ Row = tuple[str, int, int, float]
 )
 def autoregression(p: Any, last: Any, shock: Any, now: Any) -> None:
     now.x = p.mu + p.rho * last.x + p.sigma * shock.e
+
+
+@bl.model(
+    parameters={"level": (0.05, 3), "noise": (0.05, 3)},
+    variables={"y": 0.0, "state": 0.0},
+    shocks=["u", "v"],
+    observed=["y"],
+)
+def local_level(p: Any, last: Any, shock: Any, now: Any) -> None:
+    now.state = last.state + p.level * shock.u
+    now.y = now.state + p.noise * shock.v
 
 
 def evidence() -> Iterator[Row]:
@@ -50,27 +65,42 @@ def evidence() -> Iterator[Row]:
         effort = {"most_rounds": 3, "round_draws": 600}
         found.append(importance_sample(noisy, prior, *pilot, 2800, partial(stream, run), **effort))
     covers = [abs(one.log_evidence - truth) < 1.96 * one.standard_error for one in found]
-    yield "log evidence", RUNS, sum(one.converged for one in found), float(np.mean(covers))
+    yield "log evidence", RUNS, sum(one.converged for one in found), np.mean(covers), np.nan
 
 
-def own_model(method: str, runs: int, **options: object) -> Iterator[Row]:
-    """An autoregression of 300 periods. A fit without a standard error does not cover."""
-    fits = [
-        bl.estimate(autoregression, data, method=method, starts=1, seed=run, **options)
-        for run in range(runs)
-        for data in [autoregression.simulate(TRUTH, 300, run)]
-    ]
-    for name, value in TRUTH.items():
-        covers = [
-            abs(one.parameters[name] - value) < 1.96 * one.standard_errors[name] for one in fits
-        ]
-        yield f"{method}: {name}", runs, sum(one.converged for one in fits), float(np.mean(covers))
+def fits(
+    model: Any, truth: dict[str, float], periods: int, runs: int, fat: bool = False, **options: Any
+) -> Iterator[Row]:
+    """`fat` shocks are Laplace. A fit without a standard error does not cover by it."""
+    model = bl.get_model(model) if isinstance(model, str) else model
+    values, tables = model.complete(truth), []
+    for run in range(runs):
+        generator, shape = stream(run, "coverage"), (periods, len(model.shocks))
+        shocks = generator.laplace(0, 0.5**0.5, shape) if fat else generator.normal(size=shape)
+        data = pd.DataFrame(model.observed_path(values, shocks), columns=model.observed)
+        fit = bl.estimate(model, data, seed=run, **options)
+        tables.append(fit.to_frame().join(fit.intervals()).assign(converged=fit.converged))
+    for name, one in pd.concat(tables).groupby("parameter", sort=False):
+        by_error = (one["estimate"] - values[name]).abs() < 1.96 * one["standard_error"]
+        inside = (one["low"] <= values[name]) & (values[name] <= one["high"])
+        yield name, runs, one["converged"].sum(), by_error.mean(), inside.mean()
 
+
+_AR = partial(fits, autoregression, TRUTH, 300, starts=1)
+CASES: dict[str, Callable[[], Iterator[Row]]] = {
+    "evidence": evidence,
+    "fat_tails": partial(_AR, 300, fat=True),
+    "moments": partial(_AR, 200, method="moments"),
+    "simulated": partial(_AR, 100, method="simulated"),
+    "smc": partial(_AR, 100, method="smc", particles=200),
+    "filter": partial(fits, local_level, {"level": 0.5, "noise": 1}, 80, 100, filter_particles=100),
+    "market_simulated": partial(fits, "brock_hommes", {}, 2500, 100, runs=10),
+    "switching_simulated": partial(fits, "heuristic_switching", {}, 200, 100, draws=2000),
+    "spirits_moments": partial(fits, "animal_spirits", {}, 200, 100, method="moments", starts=2),
+}
 
 if __name__ == "__main__":
     warnings.simplefilter("ignore", bl.EstimateWarning)
-    rows = [*evidence(), *own_model("exact", 300), *own_model("moments", 200)]
-    rows += own_model("simulated", 100)
-    print(
-        pd.DataFrame(rows, columns=["case", "runs", "converged", "covered"]).to_string(index=False)
-    )
+    for case in sys.argv[1:] or CASES:
+        columns = [case, "runs", "converged", "by standard error", "by interval"]
+        print(pd.DataFrame(CASES[case](), columns=columns).to_string(index=False), flush=True)
