@@ -110,3 +110,11 @@ def test_prices_deviate_from_their_own_trailing_average_as_the_paths_say():
     longer = pd.Series([*prices, *found["price"][1]])
     np.testing.assert_allclose((longer - longer.rolling(4).mean())[90:], paths["deviation"][1])
     assert "price" not in restored("brock_hommes", prices, window=5)[1]
+
+
+def test_the_past_is_the_users_own_around_an_excluded_quarter():
+    data = levels(0)
+    sample = pose("heuristic_switching", data, {"exclude": "2000Q3"}).sample
+    ways, kept = Restoring(sample.restore, sample.table).ways, ~sample.excluded
+    for name in data:
+        np.testing.assert_allclose(np.array(ways[name].past)[kept], data[name][1:][kept])

@@ -57,6 +57,8 @@ def forecast(
         sources += f" and {len(found)} draws of the parameters"
     if fitted.as_estimated.is_filtered:
         sources = f"the unknown state, {sources}"
+    if not fitted.seen[-max(model.given, 1) :].all():
+        notes.append("The forecast starts from stand-ins for excluded periods near the end.")
     tables = []
     for one in levels:
         low, high = band(paths, one)

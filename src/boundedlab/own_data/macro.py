@@ -108,14 +108,17 @@ def macro_sample(data: UserData, options: MacroOptions, recipe: Recipe) -> Sampl
     plausibility.check_variation(given)
     splices = {role_of(word, columns, "splice"): at for word, at in options.splice.items()}
     seasonal = {role_of(word, columns, "deseasonalise") for word in options.deseasonalise}
-    used = steps.remedied(steps.as_levels(given), left_out, splices, seasonal)
+    levels = steps.as_levels(given)
+    used = steps.remedied(levels, left_out, splices, seasonal)
     if are_levels:
         doubts = list(plausibility.doubts_about_levels(used, steps.declared, data.names))
         # A series that nothing changed keeps its quarters outside the sample, for the filters.
         changed = {role: one for role, one in used.items() if not one.equals(given[role])}
         table, preparation = recipe.from_levels(series | changed, span), recipe.preparation
         adjusted = "prices" in recipe.seasonally_adjusted
-        restore = restoring.for_levels(table, used, steps.declared, recipe.rates, adjusted)
+        # For the fit, prices are also spliced around what is left out.
+        prices = used["prices"] if "prices" in {*splices, *seasonal} else levels["prices"]
+        restore = restoring.for_levels(table, used, prices, steps.declared, recipe.rates, adjusted)
     else:
         table, preparation = _ready(pd.DataFrame(used), options, recipe)
         doubts = _doubts_about_ready(used, table, options, recipe, steps.declared)

@@ -80,7 +80,8 @@ def for_ready(
     periods: tuple[str, str],
 ) -> dict[str, Any]:
     """`periods` are those of the rates in `used` and in the `table`."""
-    ways, notes = {}, []
+    ways: dict[str, Way] = {}
+    notes: list[str] = []
     for role, series in used.items():
         is_rate = role in ("inflation", "rate")
         scale = _PER_YEAR[periods[1]] / _PER_YEAR[periods[0]] if is_rate else 1.0
@@ -92,6 +93,7 @@ def for_ready(
 def for_levels(
     table: pd.DataFrame,
     used: Mapping[str, pd.Series],
+    past_prices: pd.Series,
     declared: Mapping[str, str],
     period: str,
     seasonal: bool,
@@ -126,7 +128,7 @@ def for_levels(
     offsets, last = [one / 4 for one in way.offsets], float(logs["prices"].iloc[-1])
     prices = replace(way, scale=way.scale / 4, offsets=offsets, slope=way.slope / 4, start=last)
     for role, way in (("output", output), ("prices", prices)):
-        unit, series = declared.get(role, ""), used[role].loc[table.index]
+        unit, series = declared.get(role, ""), (past_prices if role == "prices" else used[role])
         form = units.form_of(unit)
         if (
             units.is_change(form)
@@ -135,7 +137,7 @@ def for_levels(
         ):
             notes.append(f"The level of {series.name} cannot be restored.")
             continue
-        factor = units.per_log_percent(form)
+        factor, series = units.per_log_percent(form), series.loc[table.index]
         past = series if factor is None else factor * log_percent(series)
         way = replace(way, unit=f"as {series.name}", past=past.tolist())
         ways[role] = replace(way, in_logs=factor is None, factor=factor or 1.0)
