@@ -69,7 +69,13 @@ def evidence() -> Iterator[Row]:
 
 
 def fits(
-    model: Any, truth: dict[str, float], periods: int, runs: int, fat: bool = False, **options: Any
+    model: Any,
+    truth: dict[str, float],
+    periods: int,
+    runs: int,
+    /,
+    fat: bool = False,
+    **options: Any,
 ) -> Iterator[Row]:
     """`fat` shocks are Laplace. A fit without a standard error does not cover by it."""
     model = bl.get_model(model) if isinstance(model, str) else model

@@ -53,13 +53,15 @@ def test_heuristic_switching_warns_where_the_kernel_replaces_a_shock(shocks):
     data = table(SwitchingModel().simulate(SWITCHING, shocks[:300]))
     held = {name: value for name, value in SWITCHING.items() if name != "sigma_r"}
     with pytest.warns(EstimateWarning, match=r"standard errors away for sigma_r \(0\.[34]"):
-        result = estimate("heuristic_switching", data, starts=1, fix=held)
+        result = estimate("heuristic_switching", data, method="simulated", starts=1, fix=held)
     assert result.parameters["sigma_r"] < 0.3
 
 
 def test_animal_spirits_recovers_the_rational_model_by_moments(shocks):
     data, held = table(rational.simulate(HYBRID, shocks)), {"chi": 0.5, "alpha": 0.5}
-    result = estimate("animal_spirits", data, expectations="rational", starts=1, fix=held)
+    result = estimate(
+        "animal_spirits", data, method="moments", expectations="rational", starts=1, fix=held
+    )
     assert_recovers(result, HYBRID)
     assert (result.objective_name, result.fixed) == ("J", held | {"nu": 0.99})
 

@@ -21,7 +21,7 @@ pytestmark = pytest.mark.filterwarnings("ignore::boundedlab.EstimateWarning")
     [
         ("heuristic_switching", {"method": "simulated", "starts": 1, "draws": 20}),
         ("animal_spirits", {"method": "exact", "starts": 1}),
-        ("animal_spirits", {"expectations": "rational", "starts": 1}),
+        ("animal_spirits", {"method": "moments", "expectations": "rational", "starts": 1}),
         ("cognitive_discounting", {"starts": 1, "fix": {"m_bar": 0.8}}),
         ("cognitive_discounting", {"method": "gmm"}),
     ],

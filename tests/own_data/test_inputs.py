@@ -210,7 +210,7 @@ def test_json_holds_what_python_gives(prices, tmp_path, capsys):
 def test_a_long_fit_reports_its_progress(monkeypatch, capsys):
     monkeypatch.setattr(api, "SECONDS_BETWEEN_MESSAGES", 0.001)
     reported, deadline = "", time.monotonic() + 30
-    with api._reporting("model", True) as say:
+    with api.reporting("model", True) as say:
         say("stage 2")
         while "stage 2" not in reported and time.monotonic() < deadline:
             reported += capsys.readouterr().err

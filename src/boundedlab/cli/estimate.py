@@ -138,7 +138,7 @@ def _estimate(arguments: argparse.Namespace) -> int:
 
 def _deliver(fit: "Estimate", arguments: argparse.Namespace) -> None:
     """Whichever step fails or is interrupted, the estimate is still printed and saved."""
-    from boundedlab.own_data.api import _reporting
+    from boundedlab.own_data.api import reporting
 
     failures = []
 
@@ -151,7 +151,7 @@ def _deliver(fit: "Estimate", arguments: argparse.Namespace) -> None:
 
     try:
         if arguments.intervals:
-            with _reporting(fit.model, not arguments.quiet) as say:
+            with reporting(fit.model, not arguments.quiet) as say:
                 say("intervals")
                 fit.intervals()
     except BoundedLabError as error:
@@ -165,7 +165,7 @@ def _deliver(fit: "Estimate", arguments: argparse.Namespace) -> None:
         finally:
             attempt(fit.save, arguments.save)
             attempt(fit.to_netcdf, arguments.posterior)
-    with _reporting(fit.model, not arguments.quiet) as say:
+    with reporting(fit.model, not arguments.quiet) as say:
         say("the page")
         attempt(fit.to_html, arguments.report, intervals=intervals)
     if failures:

@@ -6,7 +6,6 @@ from typing import Any
 import numpy as np
 import scipy
 from scipy import linalg
-from scipy.optimize import brentq
 from scipy.special import softmax
 
 from boundedlab.arrays import Floats
@@ -54,7 +53,11 @@ def fit_quadratic(
     def surplus(power: float) -> float:
         return effective_size_of(power * log_weights) - kept_share * len(heights)
 
-    power = 1.0 if surplus(1) > 0 else brentq(surplus, 0, 1, xtol=1e-300, rtol=1e-6, maxiter=2000)
+    power = (
+        1.0
+        if surplus(1) > 0
+        else scipy.optimize.brentq(surplus, 0, 1, xtol=1e-300, rtol=1e-6, maxiter=2000)
+    )
     scale, dimension = np.sqrt(softmax(power * log_weights)), normals.shape[1]
     rows, columns = np.triu_indices(dimension)
     if len(heights) < _FEWEST_DRAWS * coefficient_count(dimension):
@@ -114,7 +117,9 @@ def _moments(line: Floats, log_weights: Floats) -> tuple[Floats, Floats]:
         def surplus(cap: float) -> float:
             return effective_size_of(np.minimum(log_weights, cap)) - needed
 
-        log_weights = np.minimum(log_weights, brentq(surplus, log_weights.min(), log_weights.max()))
+        log_weights = np.minimum(
+            log_weights, scipy.optimize.brentq(surplus, log_weights.min(), log_weights.max())
+        )
     weights = softmax(log_weights)
     mean = weights @ line
     covariance = ((line - mean).T * weights) @ (line - mean)

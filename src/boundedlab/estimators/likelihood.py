@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Iterator
 from typing import NamedTuple
 
 import numpy as np
-from scipy.optimize import minimize
+import scipy
 
 from boundedlab.arrays import Floats
 from boundedlab.errors import ModelError
@@ -140,7 +140,9 @@ def _climb(log_likelihood: LogLikelihood, box: Box, start: Parameters) -> Fit:
     options = {"maxcor": 30, "ftol": 1e-14, "gtol": GRADIENT_TOLERANCE / 10, "maxfun": 1000}
     for _ in range(_MOST_RESTARTS):
         obstacle = ""
-        found = minimize(loss, position, jac=True, bounds=[(0, 1)] * len(position), options=options)
+        found = scipy.optimize.minimize(
+            loss, position, jac=True, bounds=[(0, 1)] * len(position), options=options
+        )
         position, evaluations = found.x, evaluations + found.nfev + 1
         value, gradient = loss(position)
         converged = projected_gradient(position, gradient) < GRADIENT_TOLERANCE

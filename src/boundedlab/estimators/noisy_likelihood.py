@@ -8,7 +8,7 @@ from collections.abc import Callable
 from functools import partial
 
 import numpy as np
-from scipy.optimize import lsq_linear
+import scipy
 
 from boundedlab.arrays import Floats
 from boundedlab.estimators.climbing import climb
@@ -50,7 +50,9 @@ def maximise(
         half = directions * np.sqrt(np.maximum(sizes, 1 / 3))
         whiten = half.T @ np.linalg.inv(root)
         limits = box.lower - peak, box.upper - peak
-        step = lsq_linear(whiten, np.linalg.solve(half, slope), limits, method="bvls").x
+        step = scipy.optimize.lsq_linear(
+            whiten, np.linalg.solve(half, slope), limits, method="bvls"
+        ).x
         peak, root = (peak + step).clip(box.lower, box.upper), np.linalg.inv(whiten)
         concave = sizes.min() > 1 / 3
         if settled := bool(concave and np.linalg.norm(whiten @ step) < _SETTLED_STEP):

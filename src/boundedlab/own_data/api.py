@@ -52,7 +52,7 @@ def fit_model(name: Named, data: Data, given: Mapping[str, object], progress: bo
     name = str(getattr(model, "NAME", name.name if isinstance(name, Model) else name))
     options = _options(model.Options, given)
     user_data = UserData(data, options)
-    with _reporting(name, progress) as say:
+    with reporting(name, progress) as say:
         try:
             outcome = model.estimate(user_data, options, say)
         except MemoryError:
@@ -139,7 +139,7 @@ def _doubts(outcome: Outcome, on_bound: list[str]) -> Iterator[str]:
 
 
 @contextmanager
-def _reporting(name: str, wanted: bool) -> Iterator[Say]:
+def reporting(name: str, wanted: bool) -> Iterator[Say]:
     """Every few seconds, print the latest thing said. A quick fit prints nothing."""
     latest, started, done = "preparing", time.monotonic(), threading.Event()
 

@@ -95,10 +95,10 @@ class Compiled:
 
     def _bound(self, value: Any, used: list[str], within: tuple[ModuleType, ...] = ()) -> Any:
         function = getattr(value, "py_func", value)
-        if inspect.isfunction(function) and _is_users(function.__code__.co_filename):
+        if inspect.isfunction(function) and is_users(function.__code__.co_filename):
             self._facts.append(function.__name__)
             return self._copy(function)
-        if inspect.ismodule(value) and _is_users(getattr(value, "__file__", None)):
+        if inspect.ismodule(value) and is_users(getattr(value, "__file__", None)):
             module = ModuleType(value.__name__)
             for name in used if value not in within else ():
                 if hasattr(value, name):
@@ -123,7 +123,7 @@ def _constants(names: Names) -> dict[str, Any]:
     }
 
 
-def _is_users(file: str | None) -> bool:
+def is_users(file: str | None) -> bool:
     """A library's functions are left to numba, which has its own versions of many."""
     ours = sys.modules["boundedlab"].__path__[0]
     return file is not None and not file.startswith((*_LIBRARIES, ours, "<frozen"))

@@ -19,7 +19,7 @@ from boundedlab.arrays import Floats
 from boundedlab.errors import ModelError
 from boundedlab.fingerprint import digest
 from boundedlab.models.interface import Model, Parameters
-from boundedlab.models.step.compilation import _is_users
+from boundedlab.models.step.compilation import is_users
 
 Digests = dict[str, str | None]
 """For each part, by the name that a message gives it. None where there is no source."""
@@ -42,7 +42,7 @@ def model_digests(model: Model) -> Digests:
         walk.add("the step function", step, follow=True)
     for kind in type(model).__mro__:
         for name, member in vars(kind).items():
-            if inspect.isfunction(member) and _is_users(member.__code__.co_filename):
+            if inspect.isfunction(member) and is_users(member.__code__.co_filename):
                 walk.add(f"'{name}'", member)
     return walk.digests
 
@@ -90,7 +90,7 @@ class _Walk:
         if isinstance(value, functools.partial):
             self.add(f"the arguments of {part}", (value.args, value.keywords))
             self.add(part, value.func, follow)
-        elif not (inspect.isfunction(value) and (follow or _is_users(value.__code__.co_filename))):
+        elif not (inspect.isfunction(value) and (follow or is_users(value.__code__.co_filename))):
             self._note(part, digest(_plain(value)))
         elif id(value) not in self._seen:
             self._seen.add(id(value))
@@ -110,7 +110,7 @@ class _Walk:
             self._named(name, value, used, ())
 
     def _named(self, name: str, value: Any, used: list[str], within: tuple[Any, ...]) -> None:
-        if not (inspect.ismodule(value) and _is_users(getattr(value, "__file__", None))):
+        if not (inspect.ismodule(value) and is_users(getattr(value, "__file__", None))):
             self.add(f"'{name}'", value)
         elif value not in within:
             for member in used:
