@@ -49,12 +49,15 @@ def diebold_mariano(losses: Floats, rivals: Floats, horizon: int) -> tuple[float
     return found.statistic, found.pvalue
 
 
+def _are_same(log_scores: pd.Series, others: pd.Series) -> bool:
+    return bool((log_scores - others).abs().max() < _SAME)
+
+
 def confidence_set(losses: pd.DataFrame, horizon: int, generator: np.random.Generator) -> pd.Series:
     """Each model's p-value (Hansen, Lunde and Nason 2011). The 90% set has those above 0.1."""
     known = losses.dropna(axis=1)
     leaders = {
-        model: next(one for one in known if (known[one] - known[model]).abs().max() < _SAME)
-        for model in known
+        model: next(one for one in known if _are_same(known[one], known[model])) for model in known
     }
     distinct = known[list(dict.fromkeys(leaders.values()))]
     p_values = pd.Series(1.0, distinct.columns)
@@ -104,8 +107,8 @@ class League:
     def difference(self, model: str, rival: str, horizon: int) -> tuple[float, float]:
         """By how much the model's mean joint log score is higher, and the p-value of that."""
         losses = self.losses("log_score", horizon)
-        test = diebold_mariano(losses[model].to_numpy(), losses[rival].to_numpy(), horizon)
-        return float((losses[rival] - losses[model]).mean()), test[1]
+        p_value = self._test(losses, model, rival, horizon)[1]
+        return float((losses[rival] - losses[model]).mean()), p_value
 
     @cached_property
     def table(self) -> pd.DataFrame:
@@ -165,11 +168,18 @@ class League:
             for measure, variable in measures:
                 losses = self.losses(measure, horizon, variable)
                 for pair in combinations(self.table.index, 2):
-                    first, second = (losses[model].to_numpy() for model in pair)
-                    test = diebold_mariano(first, second, horizon)
+                    test = self._test(losses, pair[0], pair[1], horizon)
                     rows.append((*pair, horizon, variable or ALL_SERIES, measure, *test))
         names = ["model", "rival", "horizon", "variable", "measure", "statistic", "p_value"]
         return pd.DataFrame(rows, columns=names)
+
+    def _test(
+        self, losses: pd.DataFrame, model: str, rival: str, horizon: int
+    ) -> tuple[float, float]:
+        joint = self._wide["joint_log_score", horizon, self.variables[0]]
+        if _are_same(joint[model], joint[rival]):
+            return math.nan, math.nan
+        return diebold_mariano(losses[model].to_numpy(), losses[rival].to_numpy(), horizon)
 
     @cached_property
     def _wide(self) -> dict[tuple[str, int, str], pd.DataFrame]:

@@ -36,7 +36,7 @@ def in_years(index: pd.Index) -> Any:
     """Row numbers stay as they are."""
     dates = index.to_timestamp() if isinstance(index, pd.PeriodIndex) else index
     if isinstance(dates, pd.DatetimeIndex):
-        return np.asarray(dates.year + (dates.dayofyear - 1) / 365.25)
+        return np.asarray(dates.year + (dates.day_of_year - 1) / 365.25)
     return np.asarray(index)
 
 

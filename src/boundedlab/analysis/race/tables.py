@@ -112,7 +112,8 @@ def pairs(league: League) -> list[tuple[str, str]]:
 DIFFERENCES_NOTE = (
     "The gain is the model's mean log score less its rival's. p is that of a two-sided "
     "Diebold-Mariano test with the correction of Harvey, Leybourne and Newbold (1997). Unlike the "
-    "confidence set, it does not allow for the number of comparisons."
+    "confidence set, it does not allow for the number of comparisons. Models that forecast "
+    "alike have no test."
 )
 
 
