@@ -1,6 +1,7 @@
 import pandas as pd
 import pytest
 
+from boundedlab.pipeline.config import our_studies
 from boundedlab.replication.check import check
 
 pytestmark = pytest.mark.full
@@ -22,6 +23,7 @@ def test_no_number_drifted(report):
 def test_every_exhibit_of_the_papers_is_listed(report):
     exhibits = pd.read_csv(report / "exhibits.csv")
     theirs = exhibits[~exhibits["exhibit"].str.startswith("extra_")]
+    theirs = theirs[~theirs["study"].isin(our_studies())]
     assert theirs["study"].value_counts().to_dict() == PAPERS_EXHIBITS
     assert all((report / file).is_file() for file in exhibits["file"].dropna())
 
