@@ -55,10 +55,9 @@ def test_the_help_is_short_and_describes_every_study(capsys):
     assert {line.split()[0] for line in lines if len(line.split()) > 3} >= set(known_studies())
 
 
-def test_an_unknown_option_gets_one_line(capsys):
-    with pytest.raises(SystemExit, match="1"):
-        main(["run", "--corse", "2"])
-    assert capsys.readouterr().err.startswith("error: unrecognized arguments: --corse. See")
+def test_an_unknown_option_gets_one_line(capfd):
+    assert main(["run", "--corse", "2"]) == 1
+    assert capfd.readouterr().err.startswith("error: unrecognized arguments: --corse. See")
 
 
 def test_windows_is_told_of_wsl(monkeypatch, capsys):

@@ -51,7 +51,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     try:
         with exit_on_user_error():
             if words[:1] == ["run"] and not {"-h", "--help"} & set(words):
-                return run_workflow(words[1:])
+                return run_workflow(words[1:], in_this_process=arguments is None)
             if words[:1] == ["run"]:
                 words = ["run", "--help"]
             options = _parser(words).parse_args(words)

@@ -3,6 +3,7 @@
 import argparse
 import io
 import re
+import subprocess
 import sys
 import textwrap
 from collections.abc import Sequence
@@ -83,13 +84,16 @@ def _section(title: str, entries: dict[str, str]) -> str:
     return "\n".join([f"{title}:", *lines])
 
 
-def run_workflow(options: Sequence[str]) -> int:
+def run_workflow(options: Sequence[str], in_this_process: bool = False) -> int:
+    """Snakemake takes over the streams and signals of its process, so a caller gets another."""
     if sys.platform == "win32":
         raise BoundedLabError(
             "The workflow needs bash, which Windows lacks. Run `wsl --install`, and install "
             "boundedlab in that Linux. The other commands need no bash."
         )
     _check_config_files(options)
+    if not in_this_process:
+        return subprocess.call([sys.executable, "-m", "boundedlab", "run", *options])
     words = ["--help" if word == "--help-snakemake" else word for word in options]
     if verbose := "--verbose" in words:
         words.remove("--verbose")
