@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from boundedlab.data.catalogue import Located, Source
 from boundedlab.data.fingerprints import Fingerprint, Span
 from boundedlab.fingerprint import checksum
-from boundedlab.pipeline.config import load_config, load_study, shipped_sources
+from boundedlab.pipeline.config import load_config, load_study, paper_studies, shipped_sources
 from boundedlab.pipeline.plan import plan_study
 from boundedlab.pipeline.reference_inputs import (
     WHOLE_FILE,
@@ -32,7 +32,7 @@ def differences(series, reference=LEVELS, span=SPAN):
 
 @pytest.fixture(scope="module")
 def plans():
-    config = load_config({"data": "download", "scale": "paper"})
+    config = load_config({"data": "download", "scale": "paper", "studies": paper_studies()})
     return {name: plan_study(name, one, config.options) for name, one in config.studies.items()}
 
 
