@@ -1,14 +1,19 @@
 import argparse
+import shutil
 from pathlib import Path
 
 import pandas as pd
 
-from benchmarks import calibration, files, filters, fits, own_models, readings, robust_set
+from benchmarks import calibration, files, filters, fits, linear_fit, own_models, readings, robust_set
 from boundedlab.files import write_text
 
 parser = argparse.ArgumentParser(prog="python -m benchmarks")
 parser.add_argument("--peer-python", type=Path, required=True, help="a Python that has `particles`")
 parser.add_argument("--black-it-python", type=Path, help="a Python that has `black_it`")
+parser.add_argument("--jax-python", type=Path, help="a Python that has `jax`")
+parser.add_argument(
+    "--dynare", type=Path, default=Path("/usr/lib/dynare/matlab"), help="Dynare's matlab folder"
+)
 parser.add_argument(
     "--data", type=Path, help="a data folder; without it, filters get simulated data"
 )
@@ -21,12 +26,16 @@ def show(table: pd.DataFrame, file: str) -> None:
 
 if __name__ == "__main__":
     options = parser.parse_args()
+    has_dynare = options.dynare.is_dir() and shutil.which("octave")
+    if not has_dynare:
+        print(f"linear_fit is left out: it needs Octave, and Dynare in {options.dynare}.")
     races = pd.DataFrame(
         [
-            fits.brock_hommes_fit(),
-            fits.heuristic_switching_fit(),
+            *fits.brock_hommes_fit(options.jax_python),
+            *fits.heuristic_switching_fit(options.jax_python),
+            *([linear_fit.linear_fit(options.dynare)] if has_dynare else []),
             *filters.filter_races(options.peer_python, options.data),
-            robust_set.robust_set(),
+            *robust_set.robust_set(),
         ]
     )
     show(races.assign(ratio=races["peer_seconds"] / races["ours_seconds"]), "benchmarks.csv")

@@ -1,8 +1,13 @@
 """One whole simulated-ML fit of each model, from the same draws and start as its peer."""
 
-from collections.abc import Callable
+import json
+import subprocess
+import tempfile
+from collections.abc import Callable, Iterator
+from pathlib import Path
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy.optimize import minimize
 from scipy.signal import lfilter
 from scipy.special import softmax
@@ -47,7 +52,7 @@ def switching_problem(
     )
 
 
-def heuristic_switching_fit() -> Race:
+def heuristic_switching_fit(jax_python: Path | None = None) -> Iterator[Race]:
     data, simulated, fit = switching_problem(500, 1000)
     sizes = np.array([ECONOMY[f"sigma_{name}"] for name in ("y", "pi", "r")])
     shocks, x = sizes[:, None] * simulated.draws, data[:, :2]
@@ -71,10 +76,16 @@ def heuristic_switching_fit() -> Race:
         return -np.log(np.maximum(density, 1e-32)).mean()
 
     bounds = list(ECONOMY_BOUNDS.values())
-    ours, ours_seconds = timed(fit)
+    ours, ours_seconds = timed(fit, 20)
+    if jax_python:
+        arrays = {"data": data, "last": last, "change": change, "mean": mean, "shocks": shocks}
+        arrays |= {"covariances": list(map(np.cov, shocks)), "factor": (4 / 5000) ** (1 / 7)}
+        arrays |= {"start": np.mean(bounds, axis=1), "bounds": bounds}
+        for peer in _jax(jax_python, "switching", arrays, ours.objective, 497):
+            yield Race("heuristic_switching_fit", ours_seconds, *peer)
     theirs, peer_seconds = timed(lambda: minimize(loss, np.mean(bounds, axis=1), bounds=bounds), 1)
     require_agreement("heuristic_switching_fit", ours.objective, -497 * theirs.fun, 0.01)
-    return Race("heuristic_switching_fit", ours_seconds, "NumPy under L-BFGS-B", peer_seconds)
+    yield Race("heuristic_switching_fit", ours_seconds, "NumPy under L-BFGS-B", peer_seconds)
 
 
 def market_problem(periods: int, draws: int) -> tuple[Floats, Floats, Callable[[], Fit]]:
@@ -95,7 +106,7 @@ def market_problem(periods: int, draws: int) -> tuple[Floats, Floats, Callable[[
     )
 
 
-def brock_hommes_fit() -> Race:
+def brock_hommes_fit(jax_python: Path | None = None) -> Iterator[Race]:
     x, noise, fit = market_problem(5000, 1000)
     cost = RATE * x[1:-2, None]
     profits = (x[2:-1, None] - cost) * (TRENDS * x[:-3, None] + BIASES - cost)
@@ -108,6 +119,26 @@ def brock_hommes_fit() -> Race:
         return -np.log(RATE * kernels / (width * np.sqrt(2 * np.pi))).mean()
 
     ours, ours_seconds = timed(fit, 20)
+    if jax_python:
+        arrays = {"profits": profits.T, "forecasts": forecasts.T, "target": RATE * x[3:]}
+        arrays |= {"noise": noise / width, "width": width, "rate": RATE}
+        arrays |= {"start": [BETA_START], "bounds": [BETA_BOUNDS]}
+        for peer in _jax(jax_python, "market", arrays, ours.objective, 5000):
+            yield Race("brock_hommes_fit", ours_seconds, *peer)
     theirs, peer_seconds = timed(lambda: minimize(loss, [BETA_START], bounds=[BETA_BOUNDS]), 2)
     require_agreement("brock_hommes_fit", ours.objective, -5000 * theirs.fun, 1e-3)
-    return Race("brock_hommes_fit", ours_seconds, "NumPy under L-BFGS-B", peer_seconds)
+    yield Race("brock_hommes_fit", ours_seconds, "NumPy under L-BFGS-B", peer_seconds)
+
+
+def _jax(
+    python: Path, case: str, arrays: dict[str, ArrayLike], objective: float, periods: int
+) -> Iterator[tuple[str, float]]:
+    """The name and seconds of each way that reaches our maximum."""
+    with tempfile.TemporaryDirectory() as scratch:
+        file, script = Path(scratch) / "arrays.npz", Path(__file__).with_name("jax_peer.py")
+        np.savez(file, **arrays)
+        ways = json.loads(subprocess.check_output([python, script, case, file]))
+    require_agreement(case, objective, -periods * ways[0]["loss"], 0.01)
+    for one in ways:
+        if abs(objective + periods * one["loss"]) <= 0.01:
+            yield f"JAX, {one['way']}, after {one['compiling']:.1f} s compiling", one["seconds"]

@@ -19,6 +19,8 @@ MARGIN = 16.0
 """Bandwidths by which the table passes the outermost draws. Beyond it the sum is taken directly."""
 # A term below exp(-30) of the largest is left out of a sum.
 _NEGLIGIBLE = 30.0
+# A sweep's nodes share their exponentials. Further than `MARGIN` from a draw, those could overflow.
+_SWEEP = 16
 
 
 class DensityTable(NamedTuple):
@@ -81,9 +83,12 @@ def log_density(table: DensityTable, points: Floats, slopes: Floats, bends: Floa
 def _coefficients(draws: Floats) -> Floats:
     first, step = draws[0] - MARGIN, 1 / NODES_PER_BANDWIDTH
     coefficients = np.empty((int((draws[-1] + MARGIN - first) / step) + 1, 6))
-    value, slope, bend = _log_sum(draws, first)
+    sums, work = np.empty((len(coefficients) + _SWEEP, 3)), np.empty((3, len(draws)))
+    for node in range(0, len(coefficients) + 1, _SWEEP):
+        _sweep(draws, first + node * step, sums[node : node + _SWEEP], work)
+    value, slope, bend = sums[0, 0], sums[0, 1], sums[0, 2]
     for node in range(len(coefficients)):
-        next_value, next_slope, next_bend = _log_sum(draws, first + (node + 1) * step)
+        next_value, next_slope, next_bend = sums[node + 1, 0], sums[node + 1, 1], sums[node + 1, 2]
         linear, quadratic = slope * step, bend * step**2 / 2
         # What the three higher powers must add at the interval's far end.
         rise = next_value - value - linear - quadratic
@@ -99,11 +104,42 @@ def _coefficients(draws: Floats) -> Floats:
 
 
 @kernel(fast=True)
+def _sweep(draws: Floats, point: float, sums: Floats, work: Floats) -> None:
+    """`_log_sum` at consecutive nodes. A step multiplies each draw's term by a fixed factor."""
+    step = 1 / NODES_PER_BANDWIDTH
+    half = step * (len(sums) - 1) / 2
+    centre = draws[_nearest(draws, point + half)]
+    away = abs(point + half - centre)
+    if away > MARGIN:
+        for node in range(len(sums)):
+            sums[node, 0], sums[node, 1], sums[node, 2] = _log_sum(draws, point + node * step)
+        return
+    reach = half + math.sqrt((away + half) ** 2 + 2 * _NEGLIGIBLE)
+    start, stop = _count_below(draws, point + half - reach), _count_below(draws, point + half + reach)
+    window, gaps, weights, factors = draws[start:stop], work[0], work[1], work[2]
+    for i in range(len(window)):
+        gaps[i] = window[i] - centre
+    for i in range(len(window)):
+        weights[i] = exp(gaps[i] * (point - centre - gaps[i] / 2))
+    for i in range(len(window)):
+        factors[i] = exp(gaps[i] * step)
+    for node in range(len(sums)):
+        total = first = second = 0.0
+        for i in range(len(window)):
+            weight, gap = weights[i], gaps[i]
+            total += weight
+            first += weight * gap
+            second += weight * gap * gap
+            weights[i] = weight * factors[i]
+        distance, mean = point + node * step - centre, first / total
+        sums[node, 0], sums[node, 1] = math.log(total) - distance**2 / 2, mean - distance
+        sums[node, 2] = second / total - mean**2 - 1
+
+
+@kernel(fast=True)
 def _log_sum(draws: Floats, point: float) -> tuple[float, float, float]:
     """log Σ exp(-(point - draw)² / 2) and two derivatives, about the nearest draw."""
-    nearest = min(_count_below(draws, point), len(draws) - 1)
-    if nearest > 0 and point - draws[nearest - 1] < draws[nearest] - point:
-        nearest -= 1
+    nearest = _nearest(draws, point)
     centre = draws[nearest]
     distance = point - centre
     reach = math.sqrt(distance**2 + 2 * _NEGLIGIBLE)
@@ -120,7 +156,14 @@ def _log_sum(draws: Floats, point: float) -> tuple[float, float, float]:
     return math.log(total) - distance**2 / 2, mean - distance, second / total - mean**2 - 1
 
 
-@kernel(inline=True)
+@kernel
+def _nearest(ascending: Floats, point: float) -> int:
+    above = min(_count_below(ascending, point), len(ascending) - 1)
+    is_further = above > 0 and point - ascending[above - 1] < ascending[above] - point
+    return above - 1 if is_further else above
+
+
+@kernel
 def _count_below(ascending: Floats, limit: float) -> int:
     if limit <= ascending[0]:
         return 0

@@ -1,14 +1,15 @@
 """The log density of observations under a conditional law, exact or simulated, with its scores."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Literal
 
 import numpy as np
 
 from boundedlab.arrays import Floats
 from boundedlab.core.conditional_law import ConditionalLaw
-from boundedlab.core.kernel_density import silverman_factor, trivariate_kernel_means
+from boundedlab.core.kernel_density import rough_kernel_means, silverman_factor, trivariate_kernel_means
+from boundedlab.core.single_normals import standard_normal
 from boundedlab.jit import kernel
 
 Density = Callable[[ConditionalLaw], tuple[Floats, Floats]]
@@ -74,8 +75,8 @@ class SimulatedDensity:
         bandwidth: Bandwidth = "diagonal",
         scale: float = 1.0,
     ) -> None:
-        # Single precision halves the memory traffic; all arithmetic on the draws is in double.
-        self.draws = generator.standard_normal((periods, 3, draws), dtype=np.float32)
+        # Single precision halves the memory traffic; a search's arithmetic is in double.
+        self.draws = standard_normal(generator, (periods, 3, draws))
         self._factor = scale * silverman_factor(draws, 3)
         self._covariances = _covariances(self.draws)
         self._bandwidth = bandwidth
@@ -89,6 +90,18 @@ class SimulatedDensity:
         density = self._diagonal if self._bandwidth == "diagonal" else self._full
         values, scores = density(ConditionalLaw(*map(np.ascontiguousarray, law)))
         return values - 1.5 * _LOG_TWO_PI, scores
+
+    def rough_values(self, laws: Sequence[ConditionalLaw]) -> Floats:
+        """The values under each law, (laws, T), to five digits: enough to draw, not to search."""
+        if self._bandwidth == "full":
+            return np.array([self(law)[0] for law in laws])
+        impacts, shocks = np.array([law.impact for law in laws]), np.array([law.shocks for law in laws])
+        if shocks.shape[1:] != self.draws.shape[:2]:
+            raise ValueError(f"draws for {self.draws.shape[:2]}, but laws for {shocks.shape[1:]}")
+        squares = (impacts[..., None] * impacts[..., None, :]).reshape(len(laws), 3, 9)
+        widths = self._factor * np.sqrt(self._covariances.reshape(-1, 9) @ squares.mT)
+        log_means = rough_kernel_means(self.draws, shocks, impacts[:, None] / widths[..., None])
+        return log_means - np.log(widths[..., 0] * widths[..., 1] * widths[..., 2]) - 1.5 * _LOG_TWO_PI
 
     def _diagonal(self, law: ConditionalLaw) -> tuple[Floats, Floats]:
         return _diagonal_kernel(self.draws, self._covariances, self._factor, *law)
@@ -112,16 +125,18 @@ def _log_volume(law: ConditionalLaw) -> tuple[float, Floats]:
 @kernel(fast=True)
 def _covariances(draws: np.ndarray) -> Floats:
     periods, size, count = draws.shape
-    covariances = np.empty((periods, size, size))
+    covariances, sums = np.empty((periods, size, size)), np.empty(size)
     for t in range(periods):
         for j in range(size):
+            total = 0.0
+            for i in range(count):
+                total += draws[t, j, i]
+            sums[j] = total
             for k in range(j + 1):
-                sum_j = sum_k = product = 0.0
+                product = 0.0
                 for i in range(count):
-                    sum_j += draws[t, j, i]
-                    sum_k += draws[t, k, i]
                     product += np.float64(draws[t, j, i]) * draws[t, k, i]
-                covariances[t, j, k] = (product - sum_j * sum_k / count) / (count - 1)
+                covariances[t, j, k] = (product - sums[j] * sums[k] / count) / (count - 1)
                 covariances[t, k, j] = covariances[t, j, k]
     return covariances
 

@@ -1,14 +1,19 @@
 """A specification as a model and an estimator."""
 
+import math
+from collections.abc import Sequence
+from contextlib import suppress
 from typing import Protocol
 
 import numpy as np
 
 from boundedlab.arrays import Floats
 from boundedlab.core.conditional_law import ConditionalLaw
+from boundedlab.errors import ModelError
 from boundedlab.estimators import barrier
 from boundedlab.estimators.covariance_matching import SHORT_SIMULATION as SHORT_SIMULATION
 from boundedlab.estimators.covariance_matching import CovarianceMatching
+from boundedlab.estimators.densities import SimulatedDensity
 from boundedlab.estimators.fit import Box, Fit, Parameters
 from boundedlab.estimators.likelihood import LogLikelihood, maximise, random_starts
 from boundedlab.estimators.scored_likelihood import density_of, scored
@@ -60,6 +65,29 @@ def log_likelihood(
     density = density_of(one.method, periods, one.draws or draws, generator, *kernel)
     free = box_of(spec).names if scores else ()
     return scored(model_for(spec), data, values_of(spec), free, density)
+
+
+def heights(
+    spec: Specification,
+    data: Floats,
+    draws: int,
+    generator: np.random.Generator,
+    points: Sequence[Parameters],
+) -> Floats:
+    """The mean log likelihood at each point, to draw it; NaN where there is none."""
+    one, law, laws = spec.estimator, model_for(spec).law_of(data), {}
+    for place, point in enumerate(points):
+        with suppress(ModelError):
+            laws[place] = law({**values_of(spec), **point}, ())
+    sizes, kernel = (len(data) - SKIPPED_PERIODS, one.draws or draws), (one.bandwidth, one.bandwidth_scale)
+    if one.method == "simulated" and laws:
+        values = SimulatedDensity(generator, *sizes, *kernel).rough_values(list(laws.values()))
+    else:
+        density = density_of(one.method, *sizes, generator, *kernel, floor=0)
+        values = np.array([density(each)[0] for each in laws.values()]).reshape(-1, sizes[0])
+    found = np.full(len(points), np.nan)
+    found[list(laws)] = values.clip(min=math.log(one.floor) if one.floor else -np.inf).mean(axis=1)
+    return found
 
 
 def fit(spec: Specification, data: Floats, draws: int, generator: np.random.Generator) -> Fit:

@@ -1,11 +1,11 @@
 """Experiments on simulated samples."""
 
+import numpy as np
 import pandas as pd
 
 from boundedlab.experiments.monte_carlo import Design
 from boundedlab.experiments.robustness import cases, grid
 from boundedlab.experiments.schedule import Row
-from boundedlab.experiments.shapes import along
 from boundedlab.pipeline.context import Context
 from boundedlab.results import Outputs
 from boundedlab.seeds import stream
@@ -35,9 +35,14 @@ def profiles(settings: Profiles, context: Context) -> Outputs:
     def heights(name: str, run: int) -> list[tuple[str, float, float]]:
         cell, generator = settings.cells[name], stream(context.seed, STUDY, name, run, "estimator")
         data = _design(cell).sample(stream(context.seed, STUDY, cell.sample or name, run, "sample"))
-        likelihood = estimation.log_likelihood(cell, data, settings.draws, generator, scores=False)
-        ranges = {str(parameter): ends for parameter, ends in cell.bounds.items()}
-        return along(lambda point: float(likelihood(point)[0].mean()), ranges, settings.points)
+        places = [
+            (str(parameter), value)
+            for parameter, ends in cell.bounds.items()
+            for value in np.linspace(*ends, settings.points).tolist()
+        ]
+        points = [{parameter: value} for parameter, value in places]
+        levels = estimation.heights(cell, data, settings.draws, generator, points)
+        return [(*place, level) for place, level in zip(places, levels.tolist(), strict=True)]
 
     mine = context.progress(context.share(cases(_runs(settings))), "samples")
     rows = [(*case, *point) for case in mine for point in heights(*case)]
