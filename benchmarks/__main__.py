@@ -4,7 +4,16 @@ from pathlib import Path
 
 import pandas as pd
 
-from benchmarks import calibration, files, filters, fits, linear_fit, own_models, readings, robust_set
+from benchmarks import (
+    calibration,
+    files,
+    filters,
+    fits,
+    linear_fit,
+    own_models,
+    readings,
+    robust_set,
+)
 from boundedlab.files import write_text
 
 parser = argparse.ArgumentParser(prog="python -m benchmarks")

@@ -53,3 +53,12 @@ def test_points_that_are_not_finite_give_no_finite_likelihood():
 def test_refuses_draws_without_a_density(draws):
     with pytest.raises(ValueError, match="finite draws"):
         tabulate(np.array(draws))
+
+
+def test_a_stray_draw_does_not_overflow_the_table():
+    draws = np.append(np.random.default_rng(0).standard_normal(20_000), 1e4)
+    points = np.array([0.0, 50.0, 2e3, 9.9e3, 1e4])
+    table = tabulate(draws)
+    assert np.isfinite(table.coefficients).all()
+    expected = gaussian_kde(draws, "silverman").logpdf(points).sum()
+    assert looked_up(table, points)[0] == pytest.approx(expected, abs=1e-5)

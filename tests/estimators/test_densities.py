@@ -90,3 +90,10 @@ def test_a_floored_period_has_no_score():
     values, scores = floored(gaussian_density, 1e-32)(law)
     assert values[4] == np.log(1e-32)
     assert (scores == 0).all(axis=1).tolist() == [t == 4 for t in range(PERIODS)]
+
+
+@given(seeds, st.sampled_from([1.0, 5.0, 60.0]), st.sampled_from(["diagonal", "full"]))
+def test_rough_values_have_five_digits_tails_included(seed, spread, bandwidth):
+    laws, density = [random_law(seed + n, spread) for n in range(3)], simulated(bandwidth)
+    exact = [density(law)[0] for law in laws]
+    np.testing.assert_allclose(density.rough_values(laws), exact, rtol=1e-5, atol=1e-5)

@@ -5,6 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from boundedlab.arrays import Floats
+from boundedlab.core.small_matrices import add_product, inverse, product
+from boundedlab.jit import kernel
 
 
 class ConditionalLaw(NamedTuple):
@@ -34,16 +36,40 @@ def structural_law(
 
     `regressors` holds w_t, (T, m); `equations` is (n, m); the Jacobians have P as first axis.
     """
-    size, free = len(scale), len(equations_jacobian)
-    unscale = np.linalg.inv(scale)
-    whitening = unscale @ equations
-    whitening_jacobian = unscale @ (equations_jacobian - scale_jacobian @ whitening)
-    impact = np.linalg.inv(whitening[:, :size])
-    impact_jacobian = -impact @ whitening_jacobian[:, :, :size] @ impact
-    flat_jacobian = whitening_jacobian.transpose(2, 1, 0).reshape(regressors.shape[1], size * free)
-    return ConditionalLaw(
-        shocks=regressors @ whitening.T,
-        impact=impact,
-        shocks_jacobian=(regressors @ flat_jacobian).reshape(len(regressors), size, free),
-        impact_jacobian=impact_jacobian.transpose(1, 2, 0),
-    )
+    arrays = regressors, equations, equations_jacobian, scale, scale_jacobian
+    return compiled_law(*(np.ascontiguousarray(one, dtype=float) for one in arrays))
+
+
+@kernel
+def compiled_law(
+    regressors: Floats,
+    equations: Floats,
+    equations_jacobian: Floats,
+    scale: Floats,
+    scale_jacobian: Floats,
+) -> ConditionalLaw:
+    """`structural_law` for other kernels. Where a matrix is singular, it is not finite."""
+    (periods, known), size, free = regressors.shape, len(scale), len(equations_jacobian)
+    unscale = inverse(scale)
+    whitening = product(unscale, equations)
+    transposed, present = np.empty((known, size)), np.empty((size, size))
+    for i in range(size):
+        for k in range(known):
+            transposed[k, i] = whitening[i, k]
+        for k in range(size):
+            present[i, k] = whitening[i, k]
+    impact, impact_jacobian = inverse(present), np.empty((size, size, free))
+    flat_jacobian = np.empty((known, size * free))
+    for p in range(free):
+        change = equations_jacobian[p].copy()
+        add_product(change, -1.0, scale_jacobian[p], whitening)
+        slope, turn = product(unscale, change), np.zeros((size, size))
+        add_product(turn, -1.0, impact, slope)
+        turn = product(turn, impact)
+        for i in range(size):
+            for k in range(known):
+                flat_jacobian[k, i * free + p] = slope[i, k]
+            for k in range(size):
+                impact_jacobian[i, k, p] = turn[i, k]
+    shocks_jacobian = np.dot(regressors, flat_jacobian).reshape((periods, size, free))
+    return ConditionalLaw(np.dot(regressors, transposed), impact, shocks_jacobian, impact_jacobian)

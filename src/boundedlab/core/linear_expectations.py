@@ -1,10 +1,12 @@
 """The solution of linear rational-expectations models (Binder and Pesaran, 1999)."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 
 from boundedlab.arrays import Floats
+from boundedlab.core.small_matrices import inverse, is_finite, product
 from boundedlab.jit import kernel
 
 # A root this close to the unit circle counts as stable, so that full indexation is allowed.
@@ -51,10 +53,10 @@ def _iterate(current: Floats, lead: Floats, lag: Floats) -> tuple[Floats, bool]:
     size = len(current)
     middle, reduced = current.copy(), current.copy()
     for _ in range(_MOST_DOUBLINGS):
-        inverse = _inverse(middle)
-        solved_lag, solved_lead = _product(inverse, lag), _product(inverse, lead)
-        step, mirrored = _product(lead, solved_lag), _product(lag, solved_lead)
-        lead, lag = _product(lead, solved_lead), _product(lag, solved_lag)
+        inverted = inverse(middle)
+        solved_lag, solved_lead = product(inverted, lag), product(inverted, lead)
+        step, mirrored = product(lead, solved_lag), product(lag, solved_lead)
+        lead, lag = product(lead, solved_lead), product(lag, solved_lag)
         change = scale = 0.0
         for i in range(size):
             for j in range(size):
@@ -63,44 +65,8 @@ def _iterate(current: Floats, lead: Floats, lag: Floats) -> tuple[Floats, bool]:
                 change += abs(step[i, j])
                 scale += abs(current[i, j])
         if change <= 1e-15 * scale:
-            impact = _inverse(reduced)
-            return impact, bool(np.isfinite(impact.sum()))
-        if not np.isfinite(change):
+            impact = inverse(reduced)
+            return impact, is_finite(impact)
+        if not math.isfinite(change):
             break
     return reduced, False
-
-
-@kernel
-def _product(left: Floats, right: Floats) -> Floats:
-    # On matrices this small, loops beat BLAS and compile far faster.
-    result = np.zeros(left.shape)
-    for i in range(len(left)):
-        for k in range(len(left)):
-            for j in range(len(left)):
-                result[i, j] += left[i, k] * right[k, j]
-    return result
-
-
-@kernel
-def _inverse(matrix: Floats) -> Floats:
-    """Gauss-Jordan with row pivoting. A singular matrix gives non-finite entries, not an error."""
-    size = len(matrix)
-    work, inverse = matrix.copy(), np.zeros(matrix.shape)
-    for i in range(size):
-        inverse[i, i] = 1.0
-    for column in range(size):
-        best = column
-        for row in range(column + 1, size):
-            if abs(work[row, column]) > abs(work[best, column]):
-                best = row
-        pivot = work[best, column]
-        for j in range(size):
-            work[best, j], work[column, j] = work[column, j], work[best, j] / pivot
-            inverse[best, j], inverse[column, j] = inverse[column, j], inverse[best, j] / pivot
-        for row in range(size):
-            if row != column:
-                factor = work[row, column]
-                for j in range(size):
-                    work[row, j] -= factor * work[column, j]
-                    inverse[row, j] -= factor * inverse[column, j]
-    return inverse

@@ -115,7 +115,10 @@ def _sweep(draws: Floats, point: float, sums: Floats, work: Floats) -> None:
             sums[node, 0], sums[node, 1], sums[node, 2] = _log_sum(draws, point + node * step)
         return
     reach = half + math.sqrt((away + half) ** 2 + 2 * _NEGLIGIBLE)
-    start, stop = _count_below(draws, point + half - reach), _count_below(draws, point + half + reach)
+    start, stop = (
+        _count_below(draws, point + half - reach),
+        _count_below(draws, point + half + reach),
+    )
     window, gaps, weights, factors = draws[start:stop], work[0], work[1], work[2]
     for i in range(len(window)):
         gaps[i] = window[i] - centre

@@ -8,7 +8,11 @@ import numpy as np
 
 from boundedlab.arrays import Floats
 from boundedlab.core.conditional_law import ConditionalLaw
-from boundedlab.core.kernel_density import rough_kernel_means, silverman_factor, trivariate_kernel_means
+from boundedlab.core.kernel_density import (
+    rough_kernel_means,
+    silverman_factor,
+    trivariate_kernel_means,
+)
 from boundedlab.core.single_normals import standard_normal
 from boundedlab.jit import kernel
 
@@ -95,13 +99,18 @@ class SimulatedDensity:
         """The values under each law, (laws, T), to five digits: enough to draw, not to search."""
         if self._bandwidth == "full":
             return np.array([self(law)[0] for law in laws])
-        impacts, shocks = np.array([law.impact for law in laws]), np.array([law.shocks for law in laws])
+        impacts, shocks = (
+            np.array([law.impact for law in laws]),
+            np.array([law.shocks for law in laws]),
+        )
         if shocks.shape[1:] != self.draws.shape[:2]:
             raise ValueError(f"draws for {self.draws.shape[:2]}, but laws for {shocks.shape[1:]}")
         squares = (impacts[..., None] * impacts[..., None, :]).reshape(len(laws), 3, 9)
         widths = self._factor * np.sqrt(self._covariances.reshape(-1, 9) @ squares.mT)
         log_means = rough_kernel_means(self.draws, shocks, impacts[:, None] / widths[..., None])
-        return log_means - np.log(widths[..., 0] * widths[..., 1] * widths[..., 2]) - 1.5 * _LOG_TWO_PI
+        return (
+            log_means - np.log(widths[..., 0] * widths[..., 1] * widths[..., 2]) - 1.5 * _LOG_TWO_PI
+        )
 
     def _diagonal(self, law: ConditionalLaw) -> tuple[Floats, Floats]:
         return _diagonal_kernel(self.draws, self._covariances, self._factor, *law)

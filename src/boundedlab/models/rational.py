@@ -5,11 +5,23 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from boundedlab.arrays import Floats
-from boundedlab.core.conditional_law import ConditionalLaw, structural_law
+from boundedlab.core.conditional_law import ConditionalLaw, compiled_law
 from boundedlab.core.linear_expectations import LinearSolution, solve_linear
+from boundedlab.core.small_matrices import add_product, inverse, product
 from boundedlab.errors import ModelError
 from boundedlab.jit import kernel
-from boundedlab.models.new_keynesian import Block, block, block_jacobian, check_names, structure
+from boundedlab.models.new_keynesian import (
+    CURRENT,
+    LAG,
+    LEAD,
+    SCALE,
+    Block,
+    block,
+    check_names,
+    checked_sample,
+    structure,
+    with_slopes,
+)
 
 _LARGEST_VARIANCE = 1e10
 
@@ -47,32 +59,54 @@ def conditional_law(
     parameters: Mapping[str, float], data: Floats, free: Sequence[str] = (), skip: int = 1
 ) -> ConditionalLaw:
     """The law of each row of `data` but the first `skip`, given the row before it."""
-    matrices, solution = _solve(parameters)
-    slopes, transition = block_jacobian(structure(parameters), free), solution.transition
+    check_names(parameters)
+    matrices = with_slopes(structure(parameters), free)
+    transition = _unique(Block(*matrices[0])).transition
+    return _law(checked_sample(data, skip), skip, matrices, transition)
+
+
+@kernel
+def _law(data: Floats, skip: int, matrices: Floats, transition: Floats) -> ConditionalLaw:
     # With E X_{t+1} = Ω X_t, the equations read  effective X_t - lag X_{t-1} = scale z_t.
-    effective = matrices.current - matrices.lead @ transition
-    direct = slopes.current - slopes.lead @ transition
+    lead, effective = matrices[0, LEAD], matrices[0, CURRENT].copy()
+    add_product(effective, -1.0, lead, transition)
     # Differentiating effective Ω = lag gives  effective dΩ - lead dΩ Ω = dlag - direct Ω.
-    system = np.einsum("ik,jl->ijkl", effective, np.eye(3))
-    system -= np.einsum("ik,lj->ijkl", matrices.lead, transition)
-    right_side = (slopes.lag - direct @ transition).reshape(len(free), 9)
-    transition_slopes = np.linalg.solve(system.reshape(9, 9), right_side.T).T.reshape(-1, 3, 3)
-    return structural_law(
-        np.hstack([data[skip:], data[skip - 1 : -1]]),
-        np.hstack([effective, -matrices.lag]),
-        np.concatenate([direct - matrices.lead @ transition_slopes, -slopes.lag], axis=2),
-        matrices.scale,
-        slopes.scale,
-    )
+    system = np.empty((9, 9))
+    for row in range(9):
+        for column in range(9):
+            i, j, k, m = row // 3, row % 3, column // 3, column % 3
+            system[row, column] = effective[i, k] * (j == m) - lead[i, k] * transition[m, j]
+    solver = inverse(system)
+    equations, scales = np.empty((len(matrices), 3, 6)), np.empty((len(matrices), 3, 3))
+    for p in range(len(matrices)):
+        direct, right_side = matrices[p, CURRENT].copy(), matrices[p, LAG].copy()
+        add_product(direct, -1.0, matrices[p, LEAD], transition)
+        if p > 0:
+            add_product(right_side, -1.0, direct, transition)
+            slope = product(solver, right_side.reshape((9, 1))).reshape((3, 3))
+            add_product(direct, -1.0, lead, slope)
+        for i in range(3):
+            for j in range(3):
+                equations[p, i, j], equations[p, i, 3 + j] = direct[i, j], -matrices[p, LAG, i, j]
+                scales[p, i, j] = matrices[p, SCALE, i, j]
+    regressors = np.empty((len(data) - skip, 6))
+    for t in range(skip, len(data)):
+        for i in range(3):
+            regressors[t - skip, i], regressors[t - skip, 3 + i] = data[t, i], data[t - 1, i]
+    return compiled_law(regressors, equations[0], equations[1:], scales[0], scales[1:])
 
 
 def _solve(parameters: Mapping[str, float]) -> tuple[Block, LinearSolution]:
     check_names(parameters)
     matrices = block(structure(parameters))
+    return matrices, _unique(matrices)
+
+
+def _unique(matrices: Block) -> LinearSolution:
     solution = solve_linear(matrices.current, matrices.lead, matrices.lag)
     if solution.failure:
         raise ModelError(solution.failure)
-    return matrices, solution
+    return solution
 
 
 @kernel

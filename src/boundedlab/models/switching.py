@@ -2,18 +2,29 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
 
-from boundedlab.arrays import Floats
-from boundedlab.core.conditional_law import ConditionalLaw, structural_law
+from boundedlab.arrays import Floats, Integers
+from boundedlab.core.conditional_law import ConditionalLaw, compiled_law
 from boundedlab.errors import ModelError
 from boundedlab.jit import kernel
 from boundedlab.models import heuristics as rule
 from boundedlab.models.conventions import DIVERGED
 from boundedlab.models.heuristics import Behaviour, Beliefs, Sums, empty_beliefs, look_back, revise
-from boundedlab.models.new_keynesian import block, block_jacobian, check_names, structure
+from boundedlab.models.new_keynesian import (
+    CURRENT,
+    LAG,
+    LEAD,
+    SCALE,
+    block,
+    check_names,
+    checked_sample,
+    structure,
+    with_slopes,
+)
 
 _EXPERIMENTAL = (rule.ADAPTIVE, rule.TREND, rule.ANCHOR)
 _TARGET_OR_LAST = (rule.TARGET, rule.NAIVE)
@@ -61,28 +72,59 @@ class SwitchingModel:
         self, parameters: Mapping[str, float], data: Floats, free: Sequence[str] = (), skip: int = 3
     ) -> ConditionalLaw:
         """The law of each row of `data` but the first `skip`. The data drive the beliefs."""
-        behaviour, economy = _behaviour(parameters), structure(parameters)
-        matrices, slopes = block(economy), block_jacobian(economy, free)
-        expected, expected_slopes = np.empty((len(data), 2)), []
+        behaviour, matrices = _behaviour(parameters), with_slopes(structure(parameters), free)
+        data, places = checked_sample(data, skip), _places(tuple(free))
+        expected, expected_slopes = np.empty((2, len(data))), []
         for n, rules in enumerate(RULE_SETS[self.rules]):
             beliefs, series = empty_beliefs(len(data), len(rules)), np.ascontiguousarray(data[:, n])
             expected_slopes.append(rule.follow(series, beliefs, rules, behaviour, self.score_lag))
-            expected[:, n] = beliefs.market
-        law = structural_law(
-            np.hstack([data[skip:], expected[skip:], data[skip - 1 : -1]]),
-            np.hstack([matrices.current, -matrices.lead[:, :2], -matrices.lag]),
-            np.concatenate([slopes.current, -slopes.lead[:, :, :2], -slopes.lag], axis=2),
-            matrices.scale,
-            slopes.scale,
-        )
-        selection = np.array([[name == field for name in free] for field in Behaviour._fields])
-        loading = matrices.lead / np.diag(matrices.scale)[:, None]
-        for n, market_slopes in enumerate(expected_slopes):
-            spread = (selection[:, None, :] * loading[:, n, None]).reshape(len(selection), -1)
-            law.shocks_jacobian[...] -= (market_slopes[skip:] @ spread).reshape(
-                law.shocks_jacobian.shape
-            )
-        return law
+            expected[n] = beliefs.market
+        output_slopes, inflation_slopes = expected_slopes
+        return _law(data, skip, matrices, expected, output_slopes, inflation_slopes, places)
+
+
+@cache
+def _places(free: tuple[str, ...]) -> Integers:
+    """Of each name among the fields of `Behaviour`, or -1."""
+    fields = Behaviour._fields
+    return np.array([fields.index(name) if name in fields else -1 for name in free], dtype=np.int64)
+
+
+@kernel
+def _law(
+    data: Floats,
+    skip: int,
+    matrices: Floats,
+    expected: Floats,
+    output_slopes: Floats,
+    inflation_slopes: Floats,
+    places: Integers,
+) -> ConditionalLaw:
+    """The regressors are X_t, the two expectations and X_{t-1}."""
+    regressors = np.empty((len(data) - skip, 8))
+    for t in range(skip, len(data)):
+        for i in range(3):
+            regressors[t - skip, i], regressors[t - skip, 5 + i] = data[t, i], data[t - 1, i]
+        regressors[t - skip, 3], regressors[t - skip, 4] = expected[0, t], expected[1, t]
+    equations, scales = np.empty((len(matrices), 3, 8)), np.empty((len(matrices), 3, 3))
+    for p in range(len(matrices)):
+        for i in range(3):
+            for j in range(3):
+                equations[p, i, j] = matrices[p, CURRENT, i, j]
+                equations[p, i, 5 + j] = -matrices[p, LAG, i, j]
+                scales[p, i, j] = matrices[p, SCALE, i, j]
+            for j in range(2):
+                equations[p, i, 3 + j] = -matrices[p, LEAD, i, j]
+    law = compiled_law(regressors, equations[0], equations[1:], scales[0], scales[1:])
+    for p in range(len(places)):
+        for i in range(3 if places[p] >= 0 else 0):
+            by_output = equations[0, i, 3] / scales[0, i, i]
+            by_inflation = equations[0, i, 4] / scales[0, i, i]
+            for t in range(skip, len(data)):
+                slope = by_output * output_slopes[t, places[p]]
+                slope += by_inflation * inflation_slopes[t, places[p]]
+                law.shocks_jacobian[t - skip, i, p] += slope
+    return law
 
 
 def _behaviour(parameters: Mapping[str, float]) -> Behaviour:

@@ -26,7 +26,7 @@ from boundedlab.errors import ModelError
 from boundedlab.jit import kernel
 from boundedlab.models.conventions import DIVERGED
 from boundedlab.models.heuristics import VOLATILITY_WINDOW, Behaviour, Recent, forecast
-from boundedlab.models.new_keynesian import block, check_names, structure
+from boundedlab.models.new_keynesian import blocks, check_names, structure
 from boundedlab.models.switching import RULE_SETS
 
 RuleSets = tuple[tuple[int, ...], tuple[int, ...]]
@@ -115,7 +115,7 @@ class SideBySide:
             check_names(point, *Behaviour._fields)
         # Spare lanes repeat the last point.
         lanes = np.minimum(np.arange(LANES), len(points) - 1)
-        matrices = np.array([block(structure(point)) for point in points])
+        matrices = blocks([structure(point) for point in points])
         solved = np.linalg.solve(matrices[:, :1], matrices[:, 1:])[lanes]
         reduced, behaviour = aligned_zeros(3, 3, 3), aligned_zeros(len(Behaviour._fields))
         reduced[...] = np.moveaxis(solved, 0, 3)

@@ -9,6 +9,7 @@ from functools import cache
 import numpy as np
 
 from boundedlab.arrays import Booleans, Floats, Integers
+from boundedlab.core.fours import add_four
 from boundedlab.core.markov_model import MarkovModel
 from boundedlab.jit import kernel
 from boundedlab.models.lower_bound.grid import Axis, locate
@@ -17,6 +18,8 @@ from boundedlab.models.lower_bound.spline_iteration import extended
 from boundedlab.models.lower_bound.spline_solver import SplineSolution
 
 AnySolution = Solution | SplineSolution
+Pair = tuple[float, float]
+Four = tuple[float, float, float, float]
 
 STATES = ("output", "lagged_rate", "technology", "preference")
 SIGNALS = ("output_growth", "inflation", "notional_rate")
@@ -48,14 +51,16 @@ def pack(solution: AnySolution) -> Floats:
 
 
 @kernel(fast=True, inline=True)
-def _pairs(policy: Floats, at: int, share: float) -> tuple[float, float]:
-    """Output and inflation between a node and the next along the rate's axis."""
-    i = np.uint64(at)
-    output, inflation = policy[i], policy[i + np.uint64(1)]
-    return (
-        output + share * (policy[i + np.uint64(2)] - output),
-        inflation + share * (policy[i + np.uint64(3)] - inflation),
-    )
+def _add_square(
+    total: Four, weight: float, policy: Floats, at: int, steps: tuple[int, int], shares: Pair
+) -> Four:
+    """Bilinear along two axes: output and inflation at a node and at the next along the last."""
+    high = weight * shares[0]
+    low, far = weight - high, at + steps[0]
+    total = add_four(total, low - low * shares[1], policy, at)
+    total = add_four(total, low * shares[1], policy, at + steps[1])
+    total = add_four(total, high - high * shares[1], policy, far)
+    return add_four(total, high * shares[1], policy, far + steps[1])  # type: ignore[no-any-return]
 
 
 @kernel(fast=True)
@@ -117,22 +122,22 @@ def _interpolate(
     third = fourth * int(constants[_AXES + 11])
     second = third * int(constants[_AXES + 8])
     first = second * int(constants[_AXES + 5])
+    steps = 2 * third, 2 * fourth
     for j in range(len(corner)):
-        total_output = total_inflation = 0.0
-        for e in range(1 if merged else 2):
-            for a in range(2):
-                for b in range(2):
-                    weight = 1.0 if merged else shares[0, j] if e else 1 - shares[0, j]
-                    weight *= shares[1, j] if a else 1 - shares[1, j]
-                    weight *= shares[2, j] if b else 1 - shares[2, j]
-                    at = 2 * (corner[j] + e * first + a * second + b * third)
-                    low, high = (
-                        _pairs(policy, at, shares[4, j]),
-                        _pairs(policy, at + 2 * fourth, shares[4, j]),
-                    )
-                    total_output += weight * (low[0] + shares[3, j] * (high[0] - low[0]))
-                    total_inflation += weight * (low[1] + shares[3, j] * (high[1] - low[1]))
-        output[j], inflation[j] = total_output, total_inflation
+        inner, at, along_shock = (shares[2, j], shares[3, j]), 2 * corner[j], 0.0
+        # Two sums, so that neither waits for the other.
+        low = high = (0.0, 0.0, 0.0, 0.0)
+        if not merged:
+            along_shock, beyond = shares[0, j], at + 2 * first
+            low = _add_square(low, along_shock, policy, beyond, steps, inner)
+            high = _add_square(high, along_shock, policy, beyond + 2 * second, steps, inner)
+        low = _add_square(low, 1 - along_shock, policy, at, steps, inner)
+        high = _add_square(high, 1 - along_shock, policy, at + 2 * second, steps, inner)
+        outer, last = shares[1, j], shares[4, j]
+        near, far = low[0] + last * (low[2] - low[0]), high[0] + last * (high[2] - high[0])
+        output[j] = near + outer * (far - near)
+        near, far = low[1] + last * (low[3] - low[1]), high[1] + last * (high[3] - high[1])
+        inflation[j] = near + outer * (far - near)
 
 
 @kernel

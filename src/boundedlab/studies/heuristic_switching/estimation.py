@@ -79,7 +79,10 @@ def heights(
     for place, point in enumerate(points):
         with suppress(ModelError):
             laws[place] = law({**values_of(spec), **point}, ())
-    sizes, kernel = (len(data) - SKIPPED_PERIODS, one.draws or draws), (one.bandwidth, one.bandwidth_scale)
+    sizes, kernel = (
+        (len(data) - SKIPPED_PERIODS, one.draws or draws),
+        (one.bandwidth, one.bandwidth_scale),
+    )
     if one.method == "simulated" and laws:
         values = SimulatedDensity(generator, *sizes, *kernel).rough_values(list(laws.values()))
     else:
