@@ -3,6 +3,7 @@
 import ast
 import hashlib
 import json
+from collections.abc import Iterator
 from functools import cache
 from pathlib import Path
 
@@ -54,7 +55,7 @@ def _parse(module: str) -> tuple[str, frozenset[str]]:
         raise ModuleNotFoundError(f"{module} is not a module of {PACKAGE.name}")
     tree = ast.parse(path.read_bytes())
     names: set[str] = set()
-    for node in ast.walk(tree):
+    for node in _statements(tree):
         if isinstance(node, ast.Import):
             names.update(alias.name for alias in node.names)
         elif isinstance(node, ast.ImportFrom) and node.module:
@@ -64,6 +65,14 @@ def _parse(module: str) -> tuple[str, frozenset[str]]:
         elif isinstance(node, ast.Module | ast.ClassDef | ast.FunctionDef):
             node.body = [line for line in node.body if not _is_docstring(line)]
     return digest(ast.unparse(tree)), frozenset(name for name in names if _source(name))
+
+
+def _statements(node: ast.AST) -> Iterator[ast.AST]:
+    """Like `ast.walk`, without the expressions, which are most of a tree and hold no import."""
+    yield node
+    for field in ("body", "orelse", "finalbody", "handlers", "cases"):
+        for child in getattr(node, field, ()):
+            yield from _statements(child)
 
 
 def _is_docstring(line: ast.stmt) -> bool:

@@ -84,13 +84,20 @@ def _delegate(arguments: list[str]) -> int | None:
 def serve(descriptor: int) -> None:
     """Fork a job for each request, until standard input closes."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
-    signal.signal(signal.SIGCHLD, signal.SIG_IGN)
+    signal.signal(signal.SIGCHLD, _reap)
     listener = socket.socket(fileno=descriptor)
     while sys.stdin not in select.select([sys.stdin, listener], [], [])[0]:
         with listener.accept()[0] as connection, contextlib.suppress(OSError, ValueError):
             if _is_of_this_run(connection):
                 _fork(listener, connection)
     os._exit(0)  # Unloading the libraries would keep the run waiting.
+
+
+def _reap(*_: object) -> None:
+    """Waiting for the jobs adds their CPU time to the run's, as `time` reports it."""
+    with contextlib.suppress(ChildProcessError):
+        while os.waitpid(-1, os.WNOHANG)[0]:
+            pass
 
 
 def _fork(listener: socket.socket, connection: socket.socket) -> None:
