@@ -44,7 +44,7 @@ def random_case(market, seed):
     generator = np.random.default_rng(seed)
     values = {name: generator.uniform(-0.8, 0.8) for name in market.positions}
     values |= {"fraction": 0.3} if market.fixed_shares else {"beta": generator.uniform(-2, 5)}
-    # Longer than one block of periods.
+    # Not a whole number of lanes.
     return values | {"noise_intensity": 0.7}, generator.standard_normal(300)
 
 
@@ -56,6 +56,30 @@ def test_simulation_and_mean_follow_the_printed_equations(market, seed):
     np.testing.assert_allclose(market.gross_rate * x[3:], means + 0.7 * shocks, atol=1e-11)
     for t in (3, 4, 20, 258, 259, 302):
         assert means[t - 3] == pytest.approx(printed_mean(market, values, x, t), abs=1e-11)
+
+
+@given(market=st.sampled_from(MARKETS), periods=st.integers(1, 40))
+def test_the_mean_is_right_at_every_length_and_writes_no_further(market, periods):
+    values, x = random_case(market, periods)
+    x, room = x[: periods + 3], np.full((2, periods + 20), 7.0)
+    history, free = market.history(x), np.array([0])
+    mean_forecast(
+        history, market.vector(values), free, room[0, :periods], room[1:, :periods].copy()
+    )
+    expected = [printed_mean(market, values, x, t) for t in range(3, len(x))]
+    np.testing.assert_allclose(room[0], [*expected, *[7.0] * 20], atol=1e-11)
+
+
+@given(market=st.sampled_from(MARKETS[:2]), count=st.integers(2, 16))
+def test_paths_simulated_together_are_those_simulated_alone(market, count):
+    points, shocks = map(list, zip(*(random_case(market, n) for n in range(count)), strict=True))
+    points[0] = {name: 9.0 if name[0] == "g" else 0.0 for name in points[0]}
+    points[0]["noise_intensity"] = 1.0
+    diverged, *paths = market.simulate_together(points, shocks)
+    assert diverged is None
+    for point, own, path in zip(points[1:], shocks[1:], paths, strict=True):
+        np.testing.assert_allclose(path, market.simulate(point, own), atol=1e-8)
+    np.testing.assert_array_equal(paths[-1], market.simulate_together(points[-1:], shocks[-1:])[0])
 
 
 @given(market=st.sampled_from(MARKETS), seed=st.integers(0, 1000))

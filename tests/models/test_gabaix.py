@@ -62,7 +62,7 @@ def test_determinacy_follows_gabaixs_taylor_principle(m_bar, phi_pi, phi_x):
 @given(points)
 def test_the_likelihood_is_that_of_statsmodels_filter(point):
     model = gabaix.state_space(point)
-    peer = KalmanFilter(3, 5, 3, tolerance=0)
+    peer = KalmanFilter(3, 5, 3, tolerance=0, filter_univariate=True)
     peer.bind(DATA.copy())
     peer["transition"], peer["selection"] = model.transition, model.impact
     peer["state_cov"], peer["design"] = np.eye(3), model.loading

@@ -121,6 +121,41 @@ def _store(typing_context: Any, array: Any, row: Any, value: Any) -> Any:
     return (types.none(array, types.intp, _LANES), generate) if _holds_lanes(array) else None
 
 
+def _part(context: Any, builder: Any, array_type: Any, values: Any, is_load: bool) -> Any:
+    """Move `count` floats between the array and a vector. A short one goes through the stack."""
+    array, first, count, *stored = values
+    place = builder.gep(context.make_array(array_type)(context, builder, array).data, [first])
+    whole = builder.bitcast(place, _VECTOR.as_pointer())
+    result, spare = (cgutils.alloca_once(builder, _VECTOR) for _ in range(2))
+    is_whole = builder.icmp_signed("==", count, count.type(LANES))
+    with builder.if_else(is_whole, likely=True) as (at_once, in_part):
+        with at_once:
+            if is_load:
+                builder.store(builder.load(whole, align=8), result)
+            else:
+                builder.store(stored[0], whole, align=8)
+        with in_part:
+            builder.store(_VECTOR(None) if is_load else stored[0], spare)
+            cgutils.raw_memcpy(builder, *((spare, place) if is_load else (place, spare)), count, 8)
+            builder.store(builder.load(spare), result)
+    return builder.load(result) if is_load else None
+
+
+def _load_part(typing_context: Any, array: Any, first: Any, count: Any) -> Any:
+    def generate(context: Any, builder: Any, types_of: Any, values: Any) -> Any:
+        return _part(context, builder, array, values, is_load=True)
+
+    return (_LANES(array, types.intp, types.intp), generate) if _holds_lanes(array) else None
+
+
+def _store_part(typing_context: Any, array: Any, first: Any, count: Any, value: Any) -> Any:
+    def generate(context: Any, builder: Any, types_of: Any, values: Any) -> Any:
+        _part(context, builder, array, values, is_load=False)
+
+    kinds = types.none(array, types.intp, types.intp, _LANES)
+    return (kinds, generate) if _holds_lanes(array) else None
+
+
 _define(operator.add, lambda builder, x, y: builder.fadd(x, y, flags=_FUSE))
 _define(operator.iadd, lambda builder, x, y: builder.fadd(x, y, flags=_FUSE))
 _define(operator.sub, lambda builder, x, y: builder.fsub(x, y, flags=_FUSE))
@@ -132,6 +167,10 @@ load = intrinsic(_load)
 """`load(array, row)`: a row of the array seen as (rows, LANES). The row is not checked."""
 store = intrinsic(_store)
 """`store(array, row, lanes)`."""
+load_part = intrinsic(_load_part)
+"""`load_part(array, first, count)`: up to LANES floats of the flattened array, and then zeros."""
+store_part = intrinsic(_store_part)
+"""`store_part(array, first, count, lanes)`. Like `load_part`, it does not check the place."""
 repeat = _unary(lambda builder, x: x)
 sqrt = _unary(_llvm("sqrt"))
 maximum = intrinsic(lambda context, x, y: (_LANES(x, y), _generator(_larger)))

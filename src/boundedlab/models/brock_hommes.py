@@ -8,7 +8,7 @@
 With fixed shares, n_1 is the parameter `fraction` and the other types divide the rest equally.
 """
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -17,16 +17,15 @@ import numpy as np
 
 from boundedlab.arrays import Floats, Integers
 from boundedlab.core.choice import logit
-from boundedlab.core.exponential import exp
+from boundedlab.core.lanes import LANES, exp, load, load_part, maximum, repeat, store, store_part
 from boundedlab.errors import ConfigError, DataError, ModelError, suggestion
 from boundedlab.jit import kernel
 from boundedlab.models.conventions import DIVERGED
 
 LAGS = 3
+DIVERGES = "the simulated price diverges"
 # Outside these, exp is infinite or zero in double precision.
 _LARGEST_EXPONENT, _SMALLEST_EXPONENT = 709.78, -745.13
-# Periods handled at a time, so that the work space stays in the fastest cache.
-_BLOCK = 256
 
 
 class History(NamedTuple):
@@ -90,8 +89,22 @@ class Market:
         path = np.zeros(LAGS + len(shocks))
         noise = vector[-1] * np.asarray(shocks, dtype=float)
         if not continue_path(vector, self.gross_rate, memory, self.fixed_shares, noise, path):
-            raise ModelError("the simulated price diverges")
+            raise ModelError(DIVERGES)
         return path[LAGS:]
+
+    def simulate_together(
+        self, points: Sequence[Mapping[str, float]], shocks: Sequence[Floats]
+    ) -> list[Floats | None]:
+        """`simulate` for up to LANES points, in the time of one. A path that diverges is None."""
+        if self.fixed_shares or max(self.memory, default=1) > 1 or not 0 < len(points) <= LANES:
+            raise ValueError(f"this takes 1 to {LANES} points of a switching market without memory")
+        vectors = np.zeros((2 * self.types + 2, LANES))
+        vectors.T[: len(points)] = [self.vector(point) for point in points]
+        x = np.zeros((LAGS + len(shocks[0]), LANES))
+        x[LAGS:, : len(points)] = np.transpose(shocks)
+        _continue_together(vectors, self.gross_rate, x)
+        paths = x[LAGS:, : len(points)].T.copy()
+        return [path if np.abs(path).max() < DIVERGED else None for path in paths]
 
     def history(self, deviations: Floats, discard: int = LAGS) -> History:
         """The first `discard` observations serve as lags only."""
@@ -141,6 +154,28 @@ def continue_path(
     return True
 
 
+@kernel
+def _continue_together(vectors: Floats, rate: float, x: Floats) -> None:
+    """Replace the shocks in `x` by the path, with a lane for each column of `vectors`."""
+    types = len(vectors) // 2 - 1
+    beta, sigma = load(vectors, 0), load(vectors, 2 * types + 1)
+    exponents = np.empty((types, LANES))
+    for t in range(LAGS, len(x)):
+        last, second, third = load(x, t - 1), rate * load(x, t - 2), load(x, t - 3)
+        largest = repeat(-np.inf)
+        for h in range(types):
+            believed = load(vectors, 1 + h) * third + load(vectors, 1 + types + h)
+            exponent = beta * (last - second) * (believed - second)
+            store(exponents, h, exponent)
+            largest = maximum(largest, exponent)
+        total = forecast = repeat(0.0)
+        for h in range(types):
+            weight = exp(load(exponents, h) - largest)
+            total += weight
+            forecast += weight * (load(vectors, 1 + h) * last + load(vectors, 1 + types + h))
+        store(x, t, (forecast / total + sigma * load(x, t)) / rate)
+
+
 @kernel(inline=True)
 def _fixed_share(fraction: float, h: int, types: int) -> float:
     return fraction if h == 0 else (1 - fraction) / (types - 1)
@@ -149,24 +184,23 @@ def _fixed_share(fraction: float, h: int, types: int) -> float:
 @kernel
 def _profit_terms(x: Floats, rate: float, lengths: Integers, discard: int) -> Floats:
     """Early in the series, a profit is the mean over the periods that there are."""
-    terms = np.empty((len(lengths), 3, len(x) - discard))
+    terms = np.zeros((len(lengths), 3, len(x) - discard))
     for k in range(len(lengths)):
-        for t in range(discard, len(x)):
-            earliest = max(t - lengths[k] + 1, LAGS)
-            per_trend = per_bias = rest = 0.0
-            for s in range(earliest, t + 1):
-                excess_return = x[s - 1] - rate * x[s - 2]
-                per_trend += excess_return * x[s - 3]
-                per_bias += excess_return
-                rest -= excess_return * rate * x[s - 2]
-            weight = 1 / (t + 1 - earliest)
-            terms[k, 0, t - discard] = weight * per_trend
-            terms[k, 1, t - discard] = weight * per_bias
-            terms[k, 2, t - discard] = weight * rest
+        for lag in range(min(lengths[k], len(x) - LAGS)):
+            first = max(discard, LAGS + lag)
+            last, second, third = x[first - lag - 1 :], x[first - lag - 2 :], x[first - lag - 3 :]
+            per_trend, per_bias = terms[k, 0, first - discard :], terms[k, 1, first - discard :]
+            rest = terms[k, 2, first - discard :]
+            for t in range(len(rest)):
+                weight = 1 / min(lengths[k], first + t + 1 - LAGS)
+                excess_return = weight * (last[t] - rate * second[t])
+                per_trend[t] += excess_return * third[t]
+                per_bias[t] += excess_return
+                rest[t] -= excess_return * rate * second[t]
     return terms
 
 
-@kernel(fast=True)
+@kernel
 def mean_forecast(
     history: History, vector: Floats, free: Integers, means: Floats, derivatives: Floats
 ) -> bool:
@@ -174,81 +208,54 @@ def mean_forecast(
 
     Returns whether the logit would have been undefined without subtracting its largest exponent.
     """
-    types = len(history.memory_of)
-    beta = 0.0 if history.fixed_shares else vector[0]
-    profits, weights = np.empty((types, _BLOCK)), np.empty((types, _BLOCK))
-    largest, totals = np.empty(_BLOCK), np.empty(_BLOCK)
-    undefined = 0
-    for start in range(0, len(means), _BLOCK):
-        stop = min(start + _BLOCK, len(means))
-        previous, mean = history.previous[start:stop], means[start:stop]
-        size = len(mean)
-        for t in range(size):
-            largest[t], totals[t], mean[t] = -np.inf, 0.0, 0.0
+    _, lagged, terms, memory_of, fixed_shares = history
+    types, periods = len(memory_of), len(means)
+    beta = 0.0 if fixed_shares else vector[0]
+    profits, weights = np.empty((types, LANES)), np.empty((types, LANES))
+    highest = deepest = repeat(0.0)
+    for t in range(0, periods, LANES):
+        count = min(LANES, periods - t)
+        previous, largest = load_part(lagged, t, count), repeat(-np.inf)
         for h in range(types):
-            trend, bias = vector[1 + h], vector[1 + types + h]
-            terms, profit = history.profit_terms[history.memory_of[h]], profits[h]
-            per_trend, per_bias = terms[0][start:stop], terms[1][start:stop]
-            rest = terms[2][start:stop]
-            for t in range(size):
-                profit[t] = trend * per_trend[t] + bias * per_bias[t] + rest[t]
-                exponent = beta * profit[t]
-                largest[t] = exponent if exponent > largest[t] else largest[t]
+            at = 3 * periods * memory_of[h] + t
+            profit = vector[1 + h] * load_part(terms, at, count)
+            profit += vector[1 + types + h] * load_part(terms, at + periods, count)
+            profit += load_part(terms, at + 2 * periods, count)
+            store(profits, h, profit)
+            largest = maximum(largest, beta * profit)
+        highest, deepest = maximum(highest, largest), maximum(deepest, -largest)
+        total = mean = repeat(0.0)
         for h in range(types):
-            trend, bias = vector[1 + h], vector[1 + types + h]
-            profit, weight = profits[h], weights[h]
-            prior = _fixed_share(vector[0], h, types) if history.fixed_shares else 1.0
-            if beta == 0:
-                for t in range(size):
-                    weight[t] = prior
-            else:
-                for t in range(size):
-                    weight[t] = exp(beta * profit[t] - largest[t])
-            for t in range(size):
-                totals[t] += weight[t]
-                mean[t] += weight[t] * (trend * previous[t] + bias)
-        for t in range(size):
-            totals[t] = 1 / totals[t]
-            mean[t] *= totals[t]
-            undefined += (largest[t] > _LARGEST_EXPONENT) | (largest[t] < _SMALLEST_EXPONENT)
+            weight = repeat(_fixed_share(vector[0], h, types) if fixed_shares else 1.0)
+            if beta != 0:
+                weight = exp(beta * load(profits, h) - largest)
+            store(weights, h, weight)
+            total += weight
+            mean += weight * (vector[1 + h] * previous + vector[1 + types + h])
+        per_weight = 1 / total
+        mean = mean * per_weight
+        store_part(means, t, count, mean)
         for k in range(len(free)):
-            row = derivatives[k][start:stop]
+            slope = repeat(0.0)
             if free[k] == 0:
-                _by_choice(history, vector, previous, mean, profits, weights, totals, row)
+                # By β, this is the covariance of profits and forecasts.
+                for h in range(1, types):
+                    forecast = vector[1 + h] * previous + vector[1 + types + h]
+                    if fixed_shares:
+                        slope += forecast * (-1 / (types - 1))
+                    else:
+                        gain = load(profits, h) - load(profits, 0)
+                        slope += load(weights, h) * per_weight * gain * (forecast - mean)
             elif free[k] <= 2 * types:
-                h, is_bias = (free[k] - 1) % types, (free[k] - 1) // types
-                trend, bias, weight = vector[1 + h], vector[1 + types + h], weights[h]
-                per_unit = history.profit_terms[history.memory_of[h]][is_bias][start:stop]
-                for t in range(size):
-                    # A belief moves the type's forecast, and through its profit its share.
-                    lead = trend * previous[t] + bias - mean[t]
-                    direct = is_bias + (1 - is_bias) * previous[t]
-                    row[t] = weight[t] * totals[t] * (direct + beta * per_unit[t] * lead)
-    return undefined > 0
-
-
-@kernel(fast=True, inline=True)
-def _by_choice(
-    history: History,
-    vector: Floats,
-    previous: Floats,
-    mean: Floats,
-    profits: Floats,
-    weights: Floats,
-    inverse_totals: Floats,
-    row: Floats,
-) -> None:
-    """The derivative by β, which is the covariance of profits and forecasts, or by the fraction."""
-    types = len(profits)
-    for t in range(len(row)):
-        row[t] = 0.0
-    for h in range(1, types):
-        trend, bias = vector[1 + h], vector[1 + types + h]
-        if history.fixed_shares:
-            for t in range(len(row)):
-                row[t] -= (trend * previous[t] + bias) / (types - 1)
-        else:
-            weight, profit, first_profit = weights[h], profits[h], profits[0]
-            for t in range(len(row)):
-                lead = trend * previous[t] + bias - mean[t]
-                row[t] += weight[t] * inverse_totals[t] * (profit[t] - first_profit[t]) * lead
+                # A belief moves the type's forecast, and through its profit its share.
+                is_bias, h = divmod(free[k] - 1, types)
+                per_unit = load_part(terms, (3 * memory_of[h] + is_bias) * periods + t, count)
+                lead = vector[1 + h] * previous + vector[1 + types + h] - mean
+                direct = repeat(1.0) if is_bias else previous
+                slope = load(weights, h) * per_weight * (direct + beta * per_unit * lead)
+            store_part(derivatives, k * periods + t, count, slope)
+    store(profits, 0, maximum(highest - _LARGEST_EXPONENT, deepest + _SMALLEST_EXPONENT))
+    undefined = False
+    for lane in range(LANES):
+        undefined |= profits[0, lane] > 0
+    return undefined

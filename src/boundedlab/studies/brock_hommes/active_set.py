@@ -5,14 +5,14 @@ We found this reading by search; it serves only to explain differences.
 
 import math
 
+import numpy as np
 import pandas as pd
 
-from boundedlab.errors import ModelError
 from boundedlab.estimators.fit import Box
 from boundedlab.models.market_plain_arithmetic import maximise
 from boundedlab.pipeline.context import Context
 from boundedlab.results import Outputs
-from boundedlab.studies.brock_hommes.monte_carlo import Experiment, by_grid, search_box
+from boundedlab.studies.brock_hommes.monte_carlo import Experiment, Sample, by_grid, search_box
 from boundedlab.studies.brock_hommes.settings import Refits
 
 _MOST_EXTENSION = 8
@@ -29,21 +29,22 @@ def _runs(experiment: Experiment, wanted: int) -> pd.DataFrame:
     if cell.has_like_chartists:
         cell = cell.model_copy(update={"beliefs": "symmetric"})
     box = Box(search_box(cell))
-    rows = [_run(experiment, box, run) for run in range(runs)]
+    rows = [_run(experiment, box, *one) for one in experiment.samples(range(runs))]
     found = sum(math.isfinite(row["objective"]) for row in rows)
     if found * _MOST_EXTENSION >= wanted > found:
-        rows += [_run(experiment, box, run) for run in range(runs, runs * wanted // found)]
+        further = experiment.samples(range(runs, runs * wanted // found))
+        rows += [_run(experiment, box, *one) for one in further]
     return pd.DataFrame(rows)
 
 
-def _run(experiment: Experiment, box: Box, run: int) -> dict[str, float]:
-    generator = experiment.generator(run)
+def _run(
+    experiment: Experiment, box: Box, run: int, generator: np.random.Generator, sample: Sample
+) -> dict[str, float]:
     row = dict.fromkeys([*box.names, "objective", "static_objective"], math.nan)
     row |= {"run": run, "overflow_on_the_way": False}
-    try:
-        likelihood, noise = experiment.sample(generator)
-    except ModelError:
+    if sample is None:
         return row
+    likelihood, noise = sample
     start = box.draw(generator)
     if likelihood.breaks_plain_arithmetic(noise, {}):
         return row

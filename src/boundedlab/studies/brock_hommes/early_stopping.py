@@ -6,34 +6,36 @@ where plain floating point breaks. It shows how much of the paper's scatter an o
 
 import math
 
+import numpy as np
 import pandas as pd
 from scipy.optimize import minimize
 
-from boundedlab.errors import ModelError
 from boundedlab.models.market_likelihood import Space
 from boundedlab.pipeline.context import Context
 from boundedlab.results import Outputs
-from boundedlab.studies.brock_hommes.monte_carlo import Experiment, experiments, search_box
+from boundedlab.studies.brock_hommes.monte_carlo import Experiment, Sample, experiments, search_box
 from boundedlab.studies.brock_hommes.settings import MonteCarlo
 
 
 def estimates(settings: MonteCarlo, context: Context) -> Outputs:
     mine = context.share(experiments(settings.grids, settings.runs, context.seed))
     rows = [
-        {"grid": one.grid, "panel": one.panel, "row": one.row, "run": run} | _fit(one, run)
+        {"grid": one.grid, "panel": one.panel, "row": one.row, "run": run}
+        | _fit(one, generator, drawn)
         for one in context.progress(mine, "cells")
-        for run in range(one.runs)
+        for run, generator, drawn in one.samples(range(one.runs))
     ]
     return {"fits": pd.DataFrame(rows)}
 
 
-def _fit(experiment: Experiment, run: int) -> dict[str, float]:
-    box, generator = search_box(experiment.cell), experiment.generator(run)
+def _fit(
+    experiment: Experiment, generator: np.random.Generator, sample: Sample
+) -> dict[str, float]:
+    box = search_box(experiment.cell)
     space, lost = Space(box, box), dict.fromkeys(box, math.nan)
-    try:
-        likelihood, table = experiment.sample(generator)
-    except ModelError:
+    if sample is None:
         return lost
+    likelihood, table = sample
     start = space.draw(generator)[0]
     if any(likelihood.breaks_plain_arithmetic(table, at) for at in (space.box.named(start), {})):
         return lost

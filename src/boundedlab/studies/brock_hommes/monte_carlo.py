@@ -6,13 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from boundedlab.core.lanes import LANES
 from boundedlab.core.tabulated_density import DensityTable, tabulate
 from boundedlab.errors import ModelError
 from boundedlab.estimators.fit import Fit
 from boundedlab.estimators.noise_laws import draw_noise
-from boundedlab.experiments.monte_carlo import Design
-from boundedlab.models.brock_hommes import LAGS, Market
-from boundedlab.models.built_in.brock_hommes import BrockHommes
+from boundedlab.models.brock_hommes import DIVERGES, LAGS, Market
 from boundedlab.models.market_likelihood import NOISE, Likelihood, Space
 from boundedlab.pipeline.context import Context
 from boundedlab.results import Outputs
@@ -20,6 +19,7 @@ from boundedlab.seeds import stream
 from boundedlab.studies.brock_hommes.settings import Cell, Grid, MonteCarlo
 
 STUDY = "brock_hommes"
+Sample = tuple[Likelihood, DensityTable] | None
 
 
 @dataclass(frozen=True)
@@ -38,15 +38,32 @@ class Experiment:
 
     def sample(self, generator: np.random.Generator) -> tuple[Likelihood, DensityTable]:
         """One series' likelihood at the true values. Raises ModelError if the series diverges."""
-        cell = self.cell
-        model = BrockHommes(Market(cell.types, cell.gross_rate))
-        source = stream(self.seed, STUDY, self.grid) if cell.fixed_beliefs else generator
-        truth = {"beta": cell.beta, NOISE: cell.scale} | _beliefs(cell, source)
-        design = Design(model, truth, LAGS + cell.periods, cell.burn_in - LAGS, cell.law)
-        path = design.sample(generator)[:, 0]
-        assumed = truth | {NOISE: cell.assumed_scale or cell.scale}
-        table = tabulate(draw_noise(generator, cell.assumed_law or cell.law, cell.draws))
-        return model.compiled(path, assumed), table
+        if (found := next(self._together([generator]))) is None:
+            raise ModelError(DIVERGES)
+        return found
+
+    def samples(self, runs: range) -> Iterator[tuple[int, np.random.Generator, Sample]]:
+        """Each run with its generator and its `sample`, or None. This is several times faster."""
+        for first in range(0, len(runs), LANES):
+            batch = runs[first : first + LANES]
+            generators = [self.generator(run) for run in batch]
+            yield from zip(batch, generators, self._together(generators), strict=True)
+
+    def _together(self, generators: list[np.random.Generator]) -> Iterator[Sample]:
+        cell, truths, shocks = self.cell, [], []
+        market = Market(cell.types, cell.gross_rate)
+        for generator in generators:
+            source = stream(self.seed, STUDY, self.grid) if cell.fixed_beliefs else generator
+            truths.append({"beta": cell.beta, NOISE: cell.scale} | _beliefs(cell, source))
+            shocks.append(draw_noise(generator, cell.law, cell.burn_in + cell.periods))
+        paths = market.simulate_together(truths, shocks)
+        for generator, truth, path in zip(generators, truths, paths, strict=True):
+            if path is None:
+                yield None
+                continue
+            assumed = truth | {NOISE: cell.assumed_scale or cell.scale}
+            table = tabulate(draw_noise(generator, cell.assumed_law or cell.law, cell.draws))
+            yield Likelihood(market, path[cell.burn_in - LAGS :], assumed), table
 
 
 def experiments(grids: dict[str, Grid], runs: int, seed: int) -> list[Experiment]:
@@ -101,16 +118,14 @@ def _runs(experiment: Experiment) -> Iterator[dict[str, object]]:
     beliefs = {name: ends for name, ends in box.items() if name != "beta"}
     space = Space(box, beliefs if cell.unbounded_starts else box)
     static = Space(beliefs, beliefs) if cell.test_switching else None
-    for run in range(experiment.runs):
-        generator = experiment.generator(run)
+    for run, generator, sample in experiment.samples(range(experiment.runs)):
         outcome: dict[str, object] = {"run": run, "diverged": False, "underflow": False}
         if static:
             outcome["static_objective"] = np.nan
-        try:
-            likelihood, table = experiment.sample(generator)
-        except ModelError as error:
-            yield outcome | {"diverged": True} | Fit.failed(space.names, str(error)).row()
+        if sample is None:
+            yield outcome | {"diverged": True} | Fit.failed(space.names, DIVERGES).row()
             continue
+        likelihood, table = sample
         start = space.draw(generator)
         # Plain code must get through the simulation, at the truth, and its first evaluation.
         points: list[dict[str, float]] = [space.box.named(start[0]), {}]
