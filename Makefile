@@ -37,9 +37,10 @@ format: $(VENV)/.tests
 	$(BIN)/snakefmt Snakefile workflow/Snakefile rules
 
 # One BLAS thread, so that ours and the peers get one core each.
-bench: $(VENV)/.runs $(VENV)/peer/.installed $(VENV)/black-it/.installed
+bench: $(VENV)/.runs $(VENV)/peer/.installed $(VENV)/black-it/.installed $(VENV)/jax/.installed
 	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m benchmarks --peer-python $(VENV)/peer/bin/python \
-		--black-it-python $(VENV)/black-it/bin/python $(if $(DATA),--data "$(DATA)")
+		--black-it-python $(VENV)/black-it/bin/python --jax-python $(VENV)/jax/bin/python \
+		$(if $(DATA),--data "$(DATA)")
 
 schema: $(VENV)/.runs
 	$(BIN)/python -c "from boundedlab.pipeline.config import schema; print(schema(), end='')" \
@@ -59,13 +60,14 @@ $(VENV)/.runs: envs/requirements.txt pyproject.toml
 	test -x $(BIN)/pip || $(PYTHON) -m venv $(VENV)
 	$(BIN)/python -m pip install --quiet -r envs/requirements.txt
 	$(BIN)/python -m pip install --quiet --no-deps --editable .
+	$(BIN)/python -m compileall -q src
 	touch $@
 
 $(VENV)/.tests: $(VENV)/.runs envs/requirements-dev.txt
 	$(BIN)/python -m pip install --quiet -r envs/requirements-dev.txt
 	touch $@
 
-# The peers `particles` and `black-it` pin an old NumPy.
+# Peers have their own environments: `particles` and `black-it` pin an old NumPy.
 $(VENV)/%/.installed: envs/requirements-%.txt
 	$(PYTHON) -m venv $(VENV)/$*
 	$(VENV)/$*/bin/python -m pip install --quiet -r $<

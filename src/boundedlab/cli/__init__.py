@@ -11,7 +11,14 @@ from importlib import import_module
 from boundedlab.cli.run import run_workflow
 from boundedlab.errors import exit_on_user_error
 
-_COMMANDS = ("run", "estimate", "compare", "simulate", "read", "check")
+_COMMANDS = {
+    "run": "replicate the papers, and write the report",
+    "estimate": "estimate a model on your own data",
+    "compare": "race models' forecasts on your own data",
+    "simulate": "simulate a model",
+    "read": "show how a file is read",
+    "check": "compare a finished run with the reference values",
+}
 
 
 class _Version(argparse.Action):
@@ -33,12 +40,13 @@ def _parser(words: list[str]) -> argparse.ArgumentParser:
     )
     parser.add_argument("--version", action=_Version, nargs=0, help="show the version and exit")
     commands = parser.add_subparsers(dest="command", required=True)
-    for name in [word for word in words[:1] if word in _COMMANDS] or _COMMANDS:
-        command = import_module(f"boundedlab.cli.{name}")
-        if name == "estimate":
-            command.add_to(commands, words)
+    for name, summary in _COMMANDS.items():
+        if name not in words[:1]:
+            commands.add_parser(name, help=summary)
+        elif name == "estimate":
+            import_module("boundedlab.cli.estimate").add_to(commands, words)
         else:
-            command.add_to(commands)
+            import_module(f"boundedlab.cli.{name}").add_to(commands)
     return parser
 
 

@@ -8,7 +8,6 @@ from typing import Any
 def add_to(commands: Any) -> None:
     parser = commands.add_parser(
         "check",
-        help="compare a finished run with the reference values",
         description="Exits with 1 if a number drifted, and with 2 if some have no reference.",
     )
     parser.add_argument("run", help="the run's name, or the path to its report's folder")

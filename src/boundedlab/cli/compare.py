@@ -37,9 +37,7 @@ _PAIRS = {
 
 
 def add_to(commands: argparse._SubParsersAction) -> None:
-    parser = commands.add_parser(
-        "compare", help="race models' forecasts on your own data", description=_DESCRIPTION
-    )
+    parser = commands.add_parser("compare", description=_DESCRIPTION)
     parser.add_argument(
         "files", type=Path, nargs="+", metavar="FILE", help="one, or one per series"
     )

@@ -39,7 +39,6 @@ def add_to(commands: argparse._SubParsersAction, words: Sequence[str]) -> None:
     """Only the model that `words` name is loaded, and only its options are offered."""
     parser = commands.add_parser(
         "estimate",
-        help="estimate a model on your own data",
         description="For a model's options, and the units and filtering that it expects:\n"
         "boundedlab estimate MODEL --help",
         formatter_class=argparse.RawDescriptionHelpFormatter,

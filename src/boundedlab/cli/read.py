@@ -61,7 +61,6 @@ _READING: dict[str, dict[str, Any]] = {
 def add_to(commands: argparse._SubParsersAction) -> None:
     parser = commands.add_parser(
         "read",
-        help="show how a file is read",
         description="Print a file's series as CSV (date,value), oldest first and without missing "
         "values. What was worked out on the way goes to standard error.",
     )

@@ -44,7 +44,6 @@ def add_to(commands: argparse._SubParsersAction) -> None:
     ]
     parser = commands.add_parser(
         "run",
-        help="replicate the papers, and write the report",
         usage="%(prog)s [TARGET ...] [options]",
         description="Run the workflow in this folder. A run that was stopped goes on where it was.",
         epilog="\n\n".join(sections),

@@ -11,7 +11,6 @@ from boundedlab.models.loading import BUILT_IN, get_model
 def add_to(commands: argparse._SubParsersAction) -> None:
     parser = commands.add_parser(
         "simulate",
-        help="simulate a model",
         description="Print a simulation as CSV, with a column for each variable.",
     )
     parser.add_argument(

@@ -6,7 +6,7 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
-from scipy.optimize import minimize
+import scipy
 
 from boundedlab.arrays import Floats
 from boundedlab.errors import ModelError
@@ -145,7 +145,7 @@ class EdgeSearch:
         def slack(vector: Floats) -> float:
             return self._model.margin({**held, **box.from_logs(box.named(vector))}) - EDGE / 2
 
-        found = minimize(
+        found = scipy.optimize.minimize(
             loss,
             box.vector(stalled.parameters),
             jac=True,

@@ -1,7 +1,7 @@
 """Matching moments by differential evolution, on a fixed budget of evaluations."""
 
 import numpy as np
-from scipy.optimize import differential_evolution
+import scipy
 
 from boundedlab.arrays import Floats
 from boundedlab.estimators.fit import Box, Fit
@@ -29,7 +29,7 @@ def match(
         gaps = model([box.named(point) for point in columns.T]) - target.moments
         return np.fmin(((gaps / target.standard_errors) ** 2).sum(axis=1), _NO_MOMENTS)
 
-    found = differential_evolution(
+    found = scipy.optimize.differential_evolution(
         distances,
         list(zip(box.lower, box.upper, strict=True)),
         strategy="rand1bin",

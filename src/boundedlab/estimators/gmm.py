@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
-from scipy.optimize import minimize
+import scipy
 
 from boundedlab.arrays import Floats
 from boundedlab.core.batched_cholesky import factorise, solve
@@ -73,7 +73,7 @@ def minimise(
     scale = 1.0 if weight is None else np.trace(weight @ covariance) / len(weight)
     bounds, options = [(0, 1)] * len(box.names), {"ftol": 1e-15, "gtol": 1e-7}
     runs = [
-        minimize(loss, position, (scale,), jac=True, bounds=bounds, options=options)
+        scipy.optimize.minimize(loss, position, (scale,), jac=True, bounds=bounds, options=options)
         for position in positions
     ]
     best = min(runs, key=lambda run: run.fun)

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.optimize import least_squares
+import scipy
 from scipy.special import chdtrc, ndtri
 
 from boundedlab.arrays import Booleans, Floats
@@ -213,7 +213,7 @@ def _descend(
         # A neighbour without moments gives no direction to move in.
         return np.where(np.isfinite(slopes), slopes, 0.0) / scale[:, None]
 
-    found = least_squares(
+    found = scipy.optimize.least_squares(
         distances,
         np.clip(box.vector(start), box.lower, box.upper),
         jacobian,

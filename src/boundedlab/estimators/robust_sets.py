@@ -7,9 +7,8 @@ from functools import cache
 from typing import NamedTuple
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike
-from scipy.integrate import quad
-from scipy.optimize import brentq
 from scipy.special import chdtr, chdtri
 
 from boundedlab.arrays import Booleans, Floats
@@ -193,7 +192,9 @@ def combination_cdf(x: float, a: float, moments: int, tested: int) -> float:
         density = math.exp(log_constant + (rest - 1) * math.log(root) - root**2 / 2)
         return density * chdtr(tested, max(x - a * root**2, 0) / (1 + a))
 
-    return quad(integrand, 0, math.sqrt(min(x / a, chdtri(rest, 1e-14))), epsabs=1e-10)[0]
+    return scipy.integrate.quad(
+        integrand, 0, math.sqrt(min(x / a, chdtri(rest, 1e-14))), epsabs=1e-10
+    )[0]
 
 
 @cache
@@ -210,9 +211,13 @@ def _combination(alpha: float, distortion: float, moments: int, tested: int) -> 
     coverage = 1 - alpha - distortion
     # K alone, scaled by 1 + a, loses that much coverage at this a; S only adds to the loss.
     largest = 1.01 * (limit / chdtri(tested, 1 - coverage) - 1)
-    a = brentq(lambda a: combination_cdf(limit, a, moments, tested) - coverage, 0, largest)
+    a = scipy.optimize.brentq(
+        lambda a: combination_cdf(limit, a, moments, tested) - coverage, 0, largest
+    )
     highest = 1.01 * (1 + a) * chdtri(moments, alpha)
-    return a, brentq(lambda x: combination_cdf(x, a, moments, tested) - 1 + alpha, limit, highest)
+    return a, scipy.optimize.brentq(
+        lambda x: combination_cdf(x, a, moments, tested) - 1 + alpha, limit, highest
+    )
 
 
 def _axis(name: str, values: ArrayLike) -> Floats:

@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Iterable
 
 import numpy as np
-from scipy.optimize import minimize
+import scipy
 from scipy.special import chdtri
 
 from boundedlab.arrays import Floats
@@ -65,7 +65,7 @@ def farthest(
     for start in starts:
         position = box.position(start)
         # SLSQP's first step has the objective's length, which must not leave a small set.
-        last = minimize(
+        last = scipy.optimize.minimize(
             lambda position: 0.05 * slope @ position,
             position,
             jac=lambda _: 0.05 * slope,

@@ -15,7 +15,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from scipy.optimize import brentq
+import scipy
 from scipy.special import logsumexp, softmax
 
 from boundedlab.arrays import Floats
@@ -237,7 +237,9 @@ def _next_exponent(population: Population, exponent: float, kept_share: float) -
 
     if surplus(1 - exponent) >= 0:
         return 1.0
-    return exponent + float(brentq(surplus, 0, 1 - exponent, xtol=1e-300, rtol=1e-8, maxiter=2000))
+    return exponent + float(
+        scipy.optimize.brentq(surplus, 0, 1 - exponent, xtol=1e-300, rtol=1e-8, maxiter=2000)
+    )
 
 
 def _resample(population: Population, generator: np.random.Generator, multinomial: bool) -> None:

@@ -1,6 +1,7 @@
 """The job that runs one chunk of a task: `compute SPEC CHUNK THREADS`."""
 
 import dataclasses
+import gc
 import pkgutil
 import shutil
 import sys
@@ -84,6 +85,7 @@ def _differing_downloads(task: PlannedTask) -> list[str]:
 
 
 def main(spec: str, chunk: str, threads: str) -> None:
+    gc.set_threshold(200_000, 20, 100)  # Compiling makes many objects, and little garbage.
     with exit_on_user_error():
         compute(PlannedTask.model_validate_json(Path(spec).read_bytes()), int(chunk), int(threads))
 
