@@ -30,11 +30,9 @@ def workflow():
     def run(folder, config, *options, succeeds=True):
         (folder / "overlay.yaml").write_text(yaml.safe_dump(config, sort_keys=False))
         command = [sys.executable, "-m", "boundedlab", "run", *options]
-        done = subprocess.run(
-            [*command, "--configfile", "overlay.yaml"], cwd=folder, capture_output=True, text=True
-        )
-        output = done.stdout + done.stderr
-        assert (done.returncode == 0) == succeeds, output
-        return output
+        streams = {"stdout": subprocess.PIPE, "stderr": subprocess.STDOUT, "text": True}
+        done = subprocess.run([*command, "--configfile", "overlay.yaml"], cwd=folder, **streams)
+        assert (done.returncode == 0) == succeeds, done.stdout
+        return done.stdout
 
     return run

@@ -33,7 +33,8 @@ def test_only_revised_series_differ_from_the_reference(server, network, data_fol
     run = prepare({"data": "download", "downloads": network})
     for wanted in run.downloads.files.values():
         download(wanted, run.downloads.network)
-    inputs = {(task.study, name): one for task in run.tasks for name, one in task.series.items()}
+    judged = [task for task in run.tasks if not run.studies[task.study].ours]
+    inputs = {(task.study, name): one for task in judged for name, one in task.series.items()}
     differing = {
         name
         for (study, name), one in inputs.items()

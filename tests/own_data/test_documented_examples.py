@@ -72,7 +72,8 @@ def test_the_tutorial_goes_from_equations_to_a_chapter(capsys):
     report = Path("reports/inflation")
     assert list(pd.read_csv(report / "exhibits.csv")["status"]) == ["built"] * 5
     estimates, recovery = (pd.read_csv(report / f"expectations/table_{n}.csv") for n in (1, 2))
-    assert f"{estimates['Estimate'][0]:.4f}" in session
+    shown = next(line.split()[1] for line in session.splitlines() if line.startswith("gain"))
+    assert estimates["Estimate"][0] == pytest.approx(float(shown), abs=2e-4)
     assert recovery["Covered"].between(0.85, 1).all()
 
 

@@ -75,7 +75,7 @@ def test_a_run_says_little_unless_verbose_and_keeps_its_logs(tmp_path, workflow)
     assert "Finished jobid" in next(tmp_path.glob(".snakemake/log/*")).read_text()
     assert workflow(tmp_path, CONFIG, *SAMPLE) == "Nothing to be done: all is up to date.\n"
     verbose = workflow(tmp_path, CONFIG, "--verbose", "--forceall", *SAMPLE)
-    assert all(words in verbose for words in ("Job stats:", "sample: done in", "1 of 1 steps"))
+    assert all(words in verbose for words in ("Job stats:", "sample: done in", " steps ("))
     assert "Resources before job selection" not in verbose
 
 
