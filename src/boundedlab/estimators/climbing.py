@@ -63,6 +63,11 @@ def climb(
             heights = heights[allowed]
             quadratic = fit_quadratic(normals[allowed], heights, heights, kept_share)
             shift, stretch = _step(*quadratic, 1 / (1 + stalls))
+            # The regression knows nothing of where the prior ends.
+            for _ in range(30):
+                if np.isfinite(prior.log_density(prior.from_line((mean + root @ shift)[None])))[0]:
+                    break
+                shift = shift / 2
             mean, root = mean + root @ shift, root @ stretch
             say(
                 f"climbing, step {step}: median log posterior {median:.1f}, "

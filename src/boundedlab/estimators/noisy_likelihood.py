@@ -14,10 +14,11 @@ from boundedlab.arrays import Floats
 from boundedlab.estimators.climbing import climb
 from boundedlab.estimators.fit import Box, Fit
 from boundedlab.estimators.importance_density import coefficient_count, fit_quadratic
-from boundedlab.estimators.priors import Prior, within
-from boundedlab.estimators.smc import LogLikelihood, Streams, attempt
+from boundedlab.estimators.posterior_sampler import Sampler
+from boundedlab.estimators.priors import Prior
+from boundedlab.estimators.smc import AdaptiveSchedule, LogLikelihood, Streams, attempt
 
-_MOST_ROUNDS = 5
+_MOST_ROUNDS, _MOST_TO_TEMPER = 5, 8
 # In standard errors. Beyond it the quadratic is an extrapolation, and the search goes on.
 _SETTLED_STEP = 0.5
 
@@ -29,13 +30,11 @@ def maximise(
     say: Callable[[str], None] = lambda message: None,
 ) -> tuple[Fit, dict[str, float]]:
     """The peak of the last quadratic within the box, and standard errors from its curvature."""
-    ends = zip(box.names, box.lower, box.upper, strict=True)
-    flat = Prior({name: within(None, lower, upper) for name, lower, upper in ends})
-    draws = 6 * coefficient_count(len(box.names)) + 20
-    start = flat.draw(streams("start"), 1000), np.ones(1000)
-    cloud, _ = climb(log_likelihood, flat, *start, draws, partial(streams, "rough"), say=say)
-    peak = cloud.mean(axis=0).clip(box.lower, box.upper)
-    root, settled = np.linalg.cholesky(np.atleast_2d(np.cov(cloud.T))), False
+    draws = _draws(len(box.names))
+    places, weights = rough_posterior(log_likelihood, box, streams, say)
+    cloud = box.lower + places * box.width
+    peak, spread = weights @ cloud, np.atleast_2d(np.cov(cloud.T, aweights=weights))
+    root, settled = np.linalg.cholesky(spread + np.diag((1e-7 * box.width) ** 2)), False
     for number in range(1, _MOST_ROUNDS + 1):
         say(f"regression {number} near the peak")
         points = _inside(box, peak, root, 4 * draws, streams("near", number))
@@ -65,6 +64,33 @@ def maximise(
     message = "" if settled else "the likelihood is too flat or too noisy. Use more particles"
     errors = np.linalg.norm(root, axis=1) if concave else np.full(len(peak), math.nan)
     return Fit(box.named(peak), height, settled, 4 * draws * number, message), box.named(errors)
+
+
+def rough_posterior(
+    log_likelihood: LogLikelihood,
+    box: Box,
+    streams: Streams,
+    say: Callable[[str], None] = lambda message: None,
+) -> tuple[Floats, Floats]:
+    """Places in the unit box and their weights, under a flat prior.
+
+    A climb can overshoot onto a plateau, and tempering needs too many particles in many dimensions.
+    """
+    flat, size, rough = Prior.flat(box.names), len(box.names), partial(streams, "rough")
+    likelihood = on_unit_box(log_likelihood, box)
+    if size > _MOST_TO_TEMPER:
+        start = flat.draw(streams("start"), 1000), np.ones(1000)
+        return climb(likelihood, flat, *start, _draws(size), rough, say=say)
+    pilot = Sampler(likelihood, flat, rough, say=say).temper(40 + 20 * size, AdaptiveSchedule())
+    return pilot.points, pilot.weights
+
+
+def _draws(size: int) -> int:
+    return 6 * coefficient_count(size) + 20
+
+
+def on_unit_box(log_likelihood: LogLikelihood, box: Box) -> LogLikelihood:
+    return lambda place, generator: log_likelihood(box.lower + place * box.width, generator)
 
 
 def _inside(

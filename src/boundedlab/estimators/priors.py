@@ -1,7 +1,7 @@
 """Independent priors, each given by its family, mean and standard deviation."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any, Literal
 
 import numpy as np
@@ -85,6 +85,11 @@ class Prior:
     def __init__(self, marginals: Mapping[str, Any]) -> None:
         self.names = tuple(marginals)
         self._marginals = list(marginals.values())
+
+    @classmethod
+    def flat(cls, names: Iterable[str]) -> "Prior":
+        """Uniform on the unit box. Samplers work on its logits, and so cannot leave it."""
+        return cls({name: scipy.stats.beta(1, 1) for name in names})
 
     def draw(self, generator: np.random.Generator, count: int) -> Floats:
         return np.column_stack([one.rvs(count, random_state=generator) for one in self._marginals])

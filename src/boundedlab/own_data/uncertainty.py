@@ -1,7 +1,8 @@
 """How far a fit may be from the truth: intervals, and draws of the parameters for bands."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from functools import partial
 from numbers import Real
 from typing import TYPE_CHECKING, Any, cast
 
@@ -13,7 +14,10 @@ from boundedlab.core.trust_region import best_step
 from boundedlab.errors import ConfigError, ModelError
 from boundedlab.estimators import simulated_moments
 from boundedlab.estimators.credible import credible_intervals
+from boundedlab.estimators.evidence import importance_sample
 from boundedlab.estimators.fit import Parameters
+from boundedlab.estimators.noisy_likelihood import on_unit_box, rough_posterior
+from boundedlab.estimators.priors import Prior
 from boundedlab.estimators.profiles import allowed_drop, profile_intervals
 from boundedlab.estimators.scoring import Surface, Top, of_likelihood
 from boundedlab.own_data.problem import Problem
@@ -198,17 +202,17 @@ def _perturbed(surface: Surface, peak: Top, generator: np.random.Generator) -> F
 
 def _flat_posterior(problem: Problem) -> Any:
     """Averaging over a filter's noise is exact, where a search for a profile would chase it."""
-    from boundedlab.estimators.posterior_sampler import Effort, Sampler
-    from boundedlab.estimators.priors import Prior, within
-
     if "flat posterior" not in problem.kept:
-        flat = Prior({name: within(None, *ends) for name, ends in problem.bounds.items()})
-        streams = lambda *names: problem.streams("intervals", *names)  # noqa: E731
-        effort = Effort(max(2 * len(flat.names) ** 2, 60), 20, 0.7, 2, _NOISY_DRAWS // 5, 8)
-        sampler = Sampler(problem.at_vector, flat, streams)
-        problem.kept["flat posterior"] = sampler.climb_and_weigh(
-            problem.at_vector, _NOISY_DRAWS, effort
+        box, streams = problem.box, partial(problem.streams, "intervals")
+        draws = importance_sample(
+            on_unit_box(problem.at_vector, box),
+            Prior.flat(box.names),
+            *rough_posterior(problem.at_vector, box, streams),
+            _NOISY_DRAWS,
+            streams,
+            round_draws=_NOISY_DRAWS // 5,
         )
+        problem.kept["flat posterior"] = replace(draws, points=box.lower + draws.points * box.width)
     return problem.kept["flat posterior"]
 
 
