@@ -17,6 +17,8 @@ import boundedlab as bl
 from boundedlab.arrays import Floats
 from boundedlab.estimators.climbing import climb
 from boundedlab.estimators.evidence import importance_sample
+from boundedlab.estimators.fit import Box, Parameters
+from boundedlab.estimators.peak_evidence import around_peak
 from boundedlab.estimators.priors import Prior
 from boundedlab.seeds import stream
 
@@ -68,6 +70,25 @@ def evidence() -> Iterator[Row]:
     yield "log evidence", RUNS, sum(one.converged for one in found), np.mean(covers), np.nan
 
 
+def peak_evidence() -> Iterator[Row]:
+    """The race's marginal likelihood, for ten normal factors of which three peak on a bound."""
+    box, sds = (
+        Box({str(n): (0 if n < 3 else -1, 1) for n in range(10)}),
+        np.geomspace(0.01, 0.2, 10),
+    )
+    truth = np.log(np.sqrt(2 * np.pi) * sds / 2).sum()
+
+    def height(point: Parameters, generator: np.random.Generator) -> float:
+        return -float(np.square(box.vector(point) / sds).sum()) / 2
+
+    peak = dict.fromkeys(box.names, 0.0)
+    found = [
+        around_peak(height, box, peak, None, 4000, partial(stream, run), {}) for run in range(RUNS)
+    ]
+    covers = [abs(one.log_evidence - truth) < 1.96 * one.standard_error for one in found]
+    yield "log evidence", RUNS, sum(one.converged for one in found), np.mean(covers), np.nan
+
+
 def fits(
     model: Any,
     truth: dict[str, float],
@@ -95,6 +116,7 @@ def fits(
 _AR = partial(fits, autoregression, TRUTH, 300, starts=1)
 CASES: dict[str, Callable[[], Iterator[Row]]] = {
     "evidence": evidence,
+    "peak_evidence": peak_evidence,
     "fat_tails": partial(_AR, 300, fat=True),
     "moments": partial(_AR, 200, method="moments"),
     "simulated": partial(_AR, 100, method="simulated"),

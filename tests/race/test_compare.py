@@ -58,6 +58,16 @@ def test_later_prices_change_no_earlier_forecast(closes):
     assert (before[~earlier]["sd"] != after[~earlier]["sd"]).mean() > 0.5
 
 
+def test_cognitive_discounting_fits_no_worse_than_the_twin_that_it_nests(levels):
+    """Its highest peak lies on the edge of determinacy, where few random starts lead."""
+    twins = ["cognitive_discounting", "cognitive_discounting_rational"]
+    effort = {"step": 10, "refit_every": 10, "starts": 6, "draws": 100, "evidence_draws": 0}
+    bounded, rational = bl.compare(twins, levels, horizons=[1], cores=1, **effort).table.loc[
+        twins, "log_likelihood"
+    ]
+    assert bounded > rational - 0.01
+
+
 def test_cores_and_the_order_of_models_change_nothing(levels):
     models = ["heuristic_switching", str(EXAMPLES / "learning.py"), "ar"]
     given = CHEAP | {"first_origin": "1980Q4", "horizons": [1, 2]}

@@ -151,6 +151,12 @@ class Surface:
                 break
         return tops
 
+    def highest_with(self, name: str, value: float, starts: Iterable[Parameters]) -> Top:
+        """The peak of a nested model, which free climbs can miss."""
+        at = self.box.names.index(name)
+        tops = [self.climb(self.position({**start, name: value}), at) for start in starts]
+        return max(tops, key=lambda top: top.height)
+
     def best(self, tops: list[Top]) -> Fit:
         if not tops:
             return Fit.failed(self.box.names, "no starting point has a likelihood")

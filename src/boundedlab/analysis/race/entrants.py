@@ -37,6 +37,8 @@ class Likely:
     """What turns the course's series into the model's units."""
     order: Sequence[int] | None = None
     """The place in the course of each series that the model observes."""
+    nests: Parameters = field(default_factory=dict)
+    """Values that give a rival. Its peak is one more start, so that this model fits no worse."""
 
     @property
     def given(self) -> int:
@@ -64,6 +66,8 @@ class Likely:
                         lambda point: densities(point).sum(), box, generator, starts
                     )
                 ]
+            nested = [surface.highest_with(*one, points) for one in self.nests.items() if points]
+            points += [surface.point(top.position) for top in nested]
             fit = surface.best(surface.peaks([*([earlier.parameters] if earlier else []), *points]))
         if math.isfinite(fit.objective):
             likely.check_likelihood(self.values(fit.parameters), self._series(window.series))

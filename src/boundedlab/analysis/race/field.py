@@ -24,7 +24,8 @@ def named(name: str, observed: Sequence[str], lags: int, are_changes: bool = Fal
         return _benchmark(name, observed, lags, are_changes)
     is_twin = name in TWINS.values()
     if name.startswith(CognitiveDiscounting.name):
-        return Likely(name, CognitiveDiscounting(), held=RATIONAL if is_twin else {})
+        held, nests = (RATIONAL, {}) if is_twin else ({}, RATIONAL)
+        return Likely(name, CognitiveDiscounting(), held=held, nests=nests)
     is_annual = name.startswith(AnimalSpirits.name)
     model = Rational() if is_twin else AnimalSpirits() if is_annual else HeuristicSwitching()
     bounds = RATIONAL_BOUNDS if is_twin and is_annual else model.bounds

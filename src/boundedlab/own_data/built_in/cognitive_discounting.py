@@ -70,9 +70,7 @@ class _Problem(ScoredProblem):
             surface.point(peaks[0].position),
             *surface.random_starts(self.generator, (count + 1) // 2),
         ]
-        at = self.box.names.index("m_bar")
-        rivals = [surface.climb(surface.position({**one, **RATIONAL}), at) for one in starts]
-        return peaks, max(rivals, key=lambda top: top.height)
+        return peaks, surface.highest_with("m_bar", RATIONAL["m_bar"], starts)
 
     def exact(self) -> Outcome:
         outcome, statistics, notes = super().exact(), {}, []
