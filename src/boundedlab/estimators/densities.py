@@ -14,6 +14,7 @@ from boundedlab.core.kernel_density import (
     trivariate_kernel_means,
 )
 from boundedlab.core.single_normals import standard_normal
+from boundedlab.core.small_matrices import inverse
 from boundedlab.jit import kernel
 
 Density = Callable[[ConditionalLaw], tuple[Floats, Floats]]
@@ -23,9 +24,8 @@ _LOG_TWO_PI = math.log(2 * math.pi)
 
 def gaussian_density(law: ConditionalLaw) -> tuple[Floats, Floats]:
     """The exact density."""
-    log_volume, volume_gradient = _log_volume(law)
-    values = -0.5 * (law.shocks**2 + _LOG_TWO_PI).sum(axis=1) - log_volume
-    return values, -np.einsum("ti,tip->tp", law.shocks, law.shocks_jacobian) - volume_gradient
+    arrays = (np.ascontiguousarray(one, dtype=float) for one in law)
+    return _gaussian(np.linalg.slogdet(law.impact)[1], *arrays)
 
 
 def smoothed_density(factor: float) -> Density:
@@ -129,6 +129,32 @@ class SimulatedDensity:
 def _log_volume(law: ConditionalLaw) -> tuple[float, Floats]:
     gradient = np.einsum("ji,ijp->p", np.linalg.inv(law.impact), law.impact_jacobian)
     return np.linalg.slogdet(law.impact)[1], gradient
+
+
+@kernel
+def _gaussian(
+    log_volume: float,
+    shocks: Floats,
+    impact: Floats,
+    shocks_jacobian: Floats,
+    impact_jacobian: Floats,
+) -> tuple[Floats, Floats]:
+    periods, size, free = shocks_jacobian.shape
+    values, scores, start = np.empty(periods), np.empty((periods, free)), np.zeros(free)
+    inverted = inverse(impact)
+    for i in range(size):
+        for j in range(size):
+            for p in range(free):
+                start[p] -= inverted[j, i] * impact_jacobian[i, j, p]
+    for t in range(periods):
+        values[t] = -log_volume
+        for p in range(free):
+            scores[t, p] = start[p]
+        for i in range(size):
+            values[t] -= (shocks[t, i] * shocks[t, i] + _LOG_TWO_PI) / 2
+            for p in range(free):
+                scores[t, p] -= shocks[t, i] * shocks_jacobian[t, i, p]
+    return values, scores
 
 
 @kernel(fast=True)
