@@ -58,14 +58,14 @@ def test_later_prices_change_no_earlier_forecast(closes):
     assert (before[~earlier]["sd"] != after[~earlier]["sd"]).mean() > 0.5
 
 
-def test_cognitive_discounting_fits_no_worse_than_the_twin_that_it_nests(levels):
+def test_cognitive_discounting_fits_no_worse_than_the_twin_that_it_nests(data_folder):
     """Its highest peak lies on the edge of determinacy, where few random starts lead."""
     twins = ["cognitive_discounting", "cognitive_discounting_rational"]
-    effort = {"step": 10, "refit_every": 10, "starts": 6, "draws": 100, "evidence_draws": 0}
-    bounded, rational = bl.compare(twins, levels, horizons=[1], cores=1, **effort).table.loc[
-        twins, "log_likelihood"
-    ]
-    assert bounded > rational - 0.01
+    files = [data_folder / f"fred/{name}.csv" for name in ("GDPC1", "GDPDEF", "FEDFUNDS")]
+    sample = {"start": 1960, "end": 2007, "horizons": [1], "step": 10}
+    race = bl.compare(twins, files, refit_every=4, draws=200, evidence_draws=0, cores=1, **sample)
+    heights = race.fits.pivot(index="origin", columns="model", values="log_likelihood")
+    assert (heights[twins[0]] > heights[twins[1]] - 0.01).all()
 
 
 def test_cores_and_the_order_of_models_change_nothing(levels):
