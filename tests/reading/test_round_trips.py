@@ -9,6 +9,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from boundedlab import read_series
 from boundedlab.data.reading.options import ReadOptions
 from boundedlab.data.reading.table import DataFile
 from boundedlab.errors import DataError
@@ -121,3 +122,12 @@ def test_a_series_comes_back(layout, first, cents, newest_first, separator, titl
         return
     values = {day: value for day, value in reading.values.items() if not math.isnan(value)}
     assert values == {day: float(value) for day, value in rows}
+
+
+@pytest.mark.parametrize("form", ["{},0;{},0;{},5", "{}.0,{}.0E+00,{}.5", "{}.00,{}.00,{}.5"])
+def test_a_year_and_quarter_that_were_saved_as_floats(form, tmp_path):
+    header = "year;quarter;x" if ";" in form else "year,quarter,x"
+    rows = [form.format(1990 + n // 4, 1 + n % 4, n) for n in range(12)]
+    (file := tmp_path / "floats.csv").write_text("\n".join([header, *rows]))
+    series = read_series(file)
+    assert (str(series.index[5])[:7], series.iloc[5]) == ("1991-04", 5.5)

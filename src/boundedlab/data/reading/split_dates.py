@@ -15,6 +15,7 @@ _QUARTER = re.compile(
     r"(?:[qtk]|qtr|quart[ae][lr])0?([1-4])|([1-4])(?:st|nd|rd|th)?(?:q|qtr|quart[ae][lr])"
 )
 _NUMBERED = re.compile(r"\.+\d+$")  # pandas and R number a repeated name.
+_ZERO_FRACTION = re.compile(r"[.,]0+(?:[eE]\+?0+)?$")
 _PERIOD = frozenset(["period", "periode", "periodo", "per"])
 _NAMED_QUARTERS = {
     name: f"Q{number}"
@@ -93,7 +94,7 @@ def _dating(columns: tuple[int, ...], start: int, labels: dict[int, str]) -> Dat
 
 
 def _text(cell: Cell) -> str:
-    return as_text(cell).removesuffix(".0")
+    return _ZERO_FRACTION.sub("", as_text(cell))
 
 
 def _split(row: Row, year: int, part: int) -> tuple[str, Cell]:

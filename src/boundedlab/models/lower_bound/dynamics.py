@@ -60,7 +60,7 @@ def _add_square(
     total = add_four(total, low - low * shares[1], policy, at)
     total = add_four(total, low * shares[1], policy, at + steps[1])
     total = add_four(total, high - high * shares[1], policy, far)
-    return add_four(total, high * shares[1], policy, far + steps[1])  # type: ignore[no-any-return]
+    return add_four(total, high * shares[1], policy, far + steps[1])
 
 
 @kernel(fast=True)

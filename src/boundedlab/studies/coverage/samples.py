@@ -51,5 +51,6 @@ def _rows(settings: Experiment, seed: int, name: str, point: str, run: int) -> I
     except BoundedLabError as error:
         rows, converged, message = dict.fromkeys(model.bounds, _NONE), False, str(error)
     case = {"model": name, "point": point, "run": run, "converged": converged, "message": message}
-    for parameter, row in rows.items():
+    for parameter in rows:
+        row: dict[Any, Any] = rows[parameter]
         yield {**case, "parameter": parameter, "truth": truth[str(parameter)], **row}
