@@ -18,11 +18,11 @@ package: $(VENV)/.runs
 	$(BIN)/boundedlab run package $(OPTIONS)
 
 test: lint
-	$(BIN)/pytest -n 2 --dist loadfile -m "not full"
+	$(BIN)/pytest -n 2 --dist loadfile --no-loadscope-reorder -m "not full"
 
-# The whole quick scale against the reference values, in a browser, as a package and from a wheel.
+# Whole studies, and the quick scale against its references, in a browser, as a package and a wheel.
 test-full: $(VENV)/.tests
-	$(BIN)/pytest -m full
+	$(BIN)/pytest -n 2 --dist loadgroup -m full
 
 lint: $(VENV)/.tests
 	$(BIN)/ruff check .

@@ -77,4 +77,4 @@ def report(losses: pd.DataFrame) -> None:
 
 
 if __name__ == "__main__":
-    report(pd.concat(simulated_losses(int(sys.argv[1]) if sys.argv[1:] else 30)))
+    report(pd.concat(simulated_losses(int(sys.argv[1]) if sys.argv[1:] else 12)))

@@ -14,6 +14,16 @@ settings.register_profile("seeded", derandomize=True, deadline=None, max_example
 settings.load_profile("seeded")
 
 
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """Files that run the workflow go first, and tests that share the quick runs share a worker."""
+    slow = {item.path for item in items if item.get_closest_marker("workflow")}
+    items.sort(key=lambda item: item.path not in slow)
+    for item in items:
+        if item.path.parent.name == "full" and {"home", "report"} & set(item.fixturenames):
+            item.add_marker(pytest.mark.xdist_group("quick"))
+
+
 @pytest.fixture(scope="session")
 def data_folder():
     """The papers' own series and other people's reference data, which are not ours to ship."""

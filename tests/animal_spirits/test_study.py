@@ -7,6 +7,7 @@ from boundedlab.models import rational
 from boundedlab.pipeline.config import load_study
 
 
+@pytest.mark.full
 @pytest.mark.workflow
 def test_the_study_runs_on_stand_ins_and_says_so(workflow, tmp_path):
     runs = dict.fromkeys(load_study("animal_spirits").settings.runs.model_dump(), 1)

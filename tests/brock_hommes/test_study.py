@@ -2,7 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-pytestmark = pytest.mark.workflow
+pytestmark = [pytest.mark.workflow, pytest.mark.full]
 
 
 def test_bundled_run_with_an_index_of_the_users(workflow, tmp_path):

@@ -178,6 +178,7 @@ def test_the_example_in_the_docs(capsys):
     assert capsys.readouterr().out == printed
 
 
+@pytest.mark.full
 @pytest.mark.workflow
 def test_the_study_runs_on_stand_ins(workflow, tmp_path):
     tiny = {

@@ -56,6 +56,7 @@ def test_only_revised_series_differ_from_the_reference(server, network, data_fol
     assert list(ours.index[ours != theirs]) == [pd.Timestamp("2012-05-28")]
 
 
+@pytest.mark.full
 @pytest.mark.workflow
 def test_a_report_comes_without_a_source_and_later_blames_no_paper_for_a_revision(
     workflow, tmp_path, server, network, data_folder

@@ -84,6 +84,7 @@ def test_a_job_goes_without_an_optional_series_that_did_not_arrive(config):
     assert "FEDFUNDS" in PlannedTask.model_validate_json(task.model_dump_json()).series
 
 
+@pytest.mark.full
 @pytest.mark.workflow
 def test_one_source_fails_then_comes_by_hand_and_a_rerun_needs_no_network(
     workflow, tmp_path, server, config, monkeypatch
@@ -120,6 +121,7 @@ def test_one_source_fails_then_comes_by_hand_and_a_rerun_needs_no_network(
     assert key.encode() not in b"".join([output.encode(), *files])
 
 
+@pytest.mark.full
 @pytest.mark.workflow
 def test_a_study_goes_on_without_an_optional_series(workflow, tmp_path, server, config):
     study = "cognitive_discounting"

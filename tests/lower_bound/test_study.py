@@ -151,6 +151,7 @@ def test_a_cause_is_shown_only_by_a_number_that_matches(runs, printed, absolute,
     assert cause_of(published, pd.Series(runs), printed, absolute).startswith(start)
 
 
+@pytest.mark.full
 @pytest.mark.workflow
 def test_the_workflow_builds_every_exhibit_on_stand_ins(workflow, tmp_path):
     vast = {"points": 3, "output": 500, "rate": 500, "shocks": 500}

@@ -1,6 +1,7 @@
 """The examples in docs/own-data.md and docs/own-model.md, run as they are printed."""
 
 import re
+import runpy
 import shlex
 from pathlib import Path
 
@@ -75,6 +76,17 @@ def test_the_tutorial_goes_from_equations_to_a_chapter(capsys):
     shown = next(line.split()[1] for line in session.splitlines() if line.startswith("gain"))
     assert estimates["Estimate"][0] == pytest.approx(float(shown), abs=2e-4)
     assert recovery["Covered"].between(0.85, 1).all()
+
+
+def test_the_readme_fits_a_model_in_ten_lines(capsys):
+    (code,) = blocks("python", "../README.md")
+    assert len(code.splitlines()) <= 10
+    Path("readme.py").write_text(code)
+    runpy.run_path("readme.py")
+    row = next(line for line in capsys.readouterr().out.splitlines() if line.startswith("gain"))
+    estimate, _, low, high = map(float, row.split()[1:5])
+    assert low < estimate < high
+    assert estimate == pytest.approx(0.371, abs=0.001)
 
 
 def test_the_overlay_adds_an_index_and_moves_a_span():

@@ -75,6 +75,7 @@ def keys(**changes):
     return {name: task.key for name, task in plan.tasks.items()}
 
 
+@pytest.mark.full
 @pytest.mark.workflow
 def test_a_config_file_gives_a_chapter_and_a_package(tmp_path, workflow):
     series, report = write_files(tmp_path), tmp_path / "reports" / "quick-bundled"
