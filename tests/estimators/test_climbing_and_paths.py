@@ -10,7 +10,8 @@ from boundedlab.errors import ModelError
 from boundedlab.estimators.climbing import climb
 from boundedlab.estimators.evidence import importance_sample
 from boundedlab.estimators.evidence_path import evidence_path
-from boundedlab.estimators.priors import Prior, inverse_gamma
+from boundedlab.estimators.importance_density import fit_student
+from boundedlab.estimators.priors import Prior, distribution, inverse_gamma
 from boundedlab.seeds import stream
 
 PERIODS, SIZE, SD = 30, 4, 0.5
@@ -53,6 +54,28 @@ def test_the_climb_finds_the_posterior_from_the_prior():
     sds = np.sqrt(np.diag(COVARIANCE))
     assert np.all(np.abs(points.mean(axis=0) - MEAN) < 0.5 * sds)
     assert points.std(axis=0) == pytest.approx(sds, rel=0.3)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_the_climb_goes_on_along_an_edge_of_the_prior(seed):
+    # The data pull the first parameter below zero, where its prior ends, and the second far out.
+    prior = Prior({"cut": distribution("positive_normal", 0.5, 1), "free": stats.norm()})
+    pulls = np.array([-3, 20])
+    start = prior.draw(stream(seed, "prior"), 200), np.ones(200)
+    points, _ = climb(
+        lambda point, generator: -2 * np.sum((point - pulls) ** 2),
+        prior,
+        *start,
+        40,
+        partial(stream, seed),
+    )
+    assert points[:, 1].mean() == pytest.approx(20 * 4 / 5, abs=0.2)
+
+
+def test_a_regression_does_not_move_the_density_far_beyond_its_draws():
+    line = stream(0).standard_normal((400, 3))
+    steep = 50 * line[:, 0]
+    assert 2 < fit_student(line, steep, steep).loc[0] < line[:, 0].max() + 4
 
 
 def test_after_a_climb_the_errors_of_evidence_and_means_cover_the_truth():

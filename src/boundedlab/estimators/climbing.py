@@ -21,6 +21,7 @@ from boundedlab.estimators.smc import LogLikelihood, Streams
 _LONGEST_STEP, _WIDEST_STEP = 6.0, 3.0
 # Steps that gain less than this are mostly noise, so they shorten, and a few end the climb.
 _LEAST_GAIN, _MOST_STALLS = 1.0, 3
+_SPARES = 8
 
 
 def climb(
@@ -49,26 +50,23 @@ def climb(
     with ThreadPoolExecutor(threads) as pool:
         evaluations = Evaluations(log_likelihood, streams, pool, checkpoint, lambda message: None)
         for step in range(1, most_steps + 1):
-            normals = streams("climb", step).standard_normal((draws, dimension))
+            # Draws that the prior excludes would leave the regression short, so there are spares.
+            normals = streams("climb", step).standard_normal((_SPARES * draws, dimension))
             drawn = prior.from_line(mean + normals @ root.T)
             log_prior = prior.to_line(drawn)[1]
-            heights = evaluations.of(drawn, np.isfinite(log_prior))[0] + log_prior
+            kept = np.flatnonzero(np.isfinite(log_prior))[:draws]
+            heights = evaluations.of(drawn[kept], np.ones(len(kept), bool))[0] + log_prior[kept]
             alive = np.isfinite(heights)
             if alive.sum() < 2 * dimension + 2:
                 break
             median = float(np.median(heights[alive]))
             best, stalls = max(best, median), stalls + (median < best + _LEAST_GAIN)
             # Failures count as poor draws, which keeps the climb away from where the model ends.
-            heights[~alive], allowed = np.quantile(heights[alive], 0.1), np.isfinite(log_prior)
-            heights = heights[allowed]
-            quadratic = fit_quadratic(normals[allowed], heights, heights, kept_share)
+            heights[~alive] = np.quantile(heights[alive], 0.1)
+            quadratic = fit_quadratic(normals[kept], heights, heights, kept_share)
             shift, stretch = _step(*quadratic, 1 / (1 + stalls))
-            # The regression knows nothing of where the prior ends.
-            for _ in range(30):
-                if np.isfinite(prior.log_density(prior.from_line((mean + root @ shift)[None])))[0]:
-                    break
-                shift = shift / 2
-            mean, root = mean + root @ shift, root @ stretch
+            goal, root = mean + root @ shift, root @ stretch
+            mean = _along_edges(prior, mean, goal, root @ root.T)
             say(
                 f"climbing, step {step}: median log posterior {median:.1f}, "
                 f"{alive.mean():.0%} of draws usable"
@@ -90,3 +88,20 @@ def _step(slope: Floats, curvature: Floats, share: float) -> tuple[Floats, Float
         if not length > _LONGEST_STEP:
             return directions @ shift, directions / np.sqrt(precisions)
         share *= 0.9
+
+
+def _along_edges(prior: Prior, mean: Floats, goal: Floats, covariance: Floats) -> Floats:
+    """The likeliest point around `goal`, if parameters that would leave the prior stay put.
+
+    The regression knows nothing of where the prior ends. Shortening the whole step would stop the
+    climb at the first edge.
+    """
+    held, found = np.zeros(len(mean), bool), goal
+    while True:
+        one_at_a_time = np.where(np.eye(len(mean), dtype=bool), found, mean)
+        leaving = ~np.isfinite(prior.log_density(prior.from_line(one_at_a_time))) & ~held
+        if not leaving.any():
+            return found
+        held |= leaving
+        pull = np.linalg.solve(covariance[np.ix_(held, held)], (mean - goal)[held])
+        found = np.where(held, mean, goal + covariance[:, held] @ pull)

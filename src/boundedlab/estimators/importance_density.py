@@ -20,6 +20,8 @@ _KEPT_SHARE = 0.4
 _EVEN_SAY = 2
 # A regression may find this many times the variance of the weighted draws, and no more.
 _WIDEST = 3.0
+# It may move their mean by this many SDs. A peak further out is a guess, perhaps off the prior.
+_FURTHEST = 4.0
 
 
 def fit_student(line: Floats, log_weights: Floats, heights: Floats | None = None) -> Any:
@@ -39,7 +41,9 @@ def fit_student(line: Floats, log_weights: Floats, heights: Floats | None = None
     fitted = (directions / np.maximum(curvatures, 1 / _WIDEST)) @ directions.T
     say = 1 / (1 + effective_size_of(log_weights) / (_EVEN_SAY * coefficients))
     blend = say * fitted + (1 - say) * np.eye(len(mean))
-    return _t(mean + say * root @ fitted @ slope, root @ blend @ root.T)
+    shift = say * fitted @ slope
+    shift *= _FURTHEST / max(float(np.linalg.norm(shift)), _FURTHEST)
+    return _t(mean + root @ shift, root @ blend @ root.T)
 
 
 def fit_quadratic(
