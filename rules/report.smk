@@ -16,7 +16,8 @@ for study in RUN.studies:
             RUN.log(study),
         benchmark:
             RUN.benchmark(study)
-        threads: 2
+        priority: priorities.EXHIBITS
+        threads: priorities.exhibit_threads()
         resources:
             mem_mb=2000,
             runtime=30,

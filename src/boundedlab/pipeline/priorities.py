@@ -1,8 +1,17 @@
-"""The order in which jobs should start."""
+"""The order in which jobs should start, and their share of the cores."""
+
+import os
 
 from boundedlab.pipeline.plan import PlannedTask, StudyPlan
 
 _FIRST = 1_000_000
+EXHIBITS = 1
+"""After the papers' tasks, so that our own studies' short jobs fill the gaps at the end."""
+
+
+def exhibit_threads() -> int:
+    """A job's second process idles during its imports, so two cores do better with two jobs."""
+    return 1 if (os.cpu_count() or 1) <= 2 else 2
 
 
 def priority(task: PlannedTask, plan: StudyPlan) -> int:
