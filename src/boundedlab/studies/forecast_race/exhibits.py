@@ -266,9 +266,9 @@ STUDY = Study(
     account=Path(__file__).with_name("account.md"),
     exhibits=[
         Exhibit("table_1", "The league table", league),
-        Exhibit("figure_1", "Log scores over time, without the bound and 2020", over_time),
+        Exhibit("figure_1", "Log scores over time, in calm years", over_time),
         Exhibit("figure_2", "Log scores over time, in all years", over_all_years),
-        Exhibit("table_2", "Bounded models against their twins and the benchmark", differences),
+        Exhibit("table_2", "Bounded models against their rivals", differences),
         Exhibit("figure_3", "The intensity of choice across windows", intensity),
         Exhibit("figure_4", "Calibration of the fans", calibration),
         Exhibit("table_3", "Scores by series", by_series),
