@@ -70,5 +70,7 @@ def _search(dynare: Path, folder: Path, search: str) -> tuple[float, float]:
     )
     found = re.search(r"Final value of minus .*?:(\S+).*Search seconds: (\S+)", said.stdout, re.S)
     if not found:
-        raise SystemExit(f"linear_fit: Dynare failed with {search}:\n{said.stderr}")
+        # Its newrat can crash on the way. The agreement check fails if no search gets there.
+        print(f"linear_fit: Dynare failed with {search}:\n{said.stderr}")
+        return -np.inf, np.inf
     return -float(found[1]), float(found[2])
