@@ -12,10 +12,10 @@ import pandas as pd
 
 from boundedlab import read_series
 from boundedlab.data.filters import hp_cycle, log_percent
+from boundedlab.data.preparing import irregularities, plausibility
+from boundedlab.data.preparing.price_history import doubts_about_prices
 from boundedlab.data.quarterly import to_quarterly
 from boundedlab.errors import DataError
-from boundedlab.own_data import irregularities, plausibility
-from boundedlab.own_data.price_history import doubts_about_prices
 
 SPANS = 15
 Fault = tuple[str, Callable[[pd.DataFrame], pd.Series], str]

@@ -16,9 +16,9 @@ from scipy.spatial.distance import cdist
 import boundedlab as bl
 from benchmarks.own_models import VALUES
 from benchmarks.timing import Reading, require_agreement, timed
-from boundedlab.estimators.inference_data import equal_weights
+from boundedlab.api.estimation import fit_model
+from boundedlab.estimators.posterior.inference_data import equal_weights
 from boundedlab.files import workflow_root
-from boundedlab.own_data.api import fit_model
 
 # Between two exact samples of 1,000 draws.
 SAMPLING_FLOOR = 0.009

@@ -15,11 +15,11 @@ from scipy import stats
 
 import boundedlab as bl
 from boundedlab.arrays import Floats
-from boundedlab.estimators.climbing import climb
-from boundedlab.estimators.evidence import importance_sample
-from boundedlab.estimators.fit import Box, Parameters
-from boundedlab.estimators.peak_evidence import around_peak
-from boundedlab.estimators.priors import Prior
+from boundedlab.estimators.posterior.evidence import importance_sample
+from boundedlab.estimators.posterior.normal_approximation import climb
+from boundedlab.estimators.posterior.peak_evidence import around_peak
+from boundedlab.interface.fit import Box, Parameters
+from boundedlab.interface.priors import Prior
 from boundedlab.seeds import stream
 
 # The lower-bound model's number of parameters, and the noise of its filter.

@@ -9,9 +9,9 @@ import numpy as np
 
 from benchmarks.timing import Race, require_agreement, timed
 from boundedlab.arrays import Floats
-from boundedlab.core.kalman import StateSpace, kalman_filter
-from boundedlab.core.markov_model import from_linear
-from boundedlab.estimators.particle_filter import Method, particle_filter
+from boundedlab.core.linear.kalman import StateSpace, kalman_filter
+from boundedlab.core.particles.markov_model import from_linear
+from boundedlab.core.particles.particle_filter import Method, particle_filter
 from boundedlab.models import herbst_schorfheide
 
 BOOTSTRAP_PARTICLES, GUIDED_PARTICLES, RUNS = 40_000, 400, 40

@@ -14,13 +14,13 @@ from scipy.special import softmax
 
 from benchmarks.timing import Race, require_agreement, timed
 from boundedlab.arrays import Floats
-from boundedlab.core.tabulated_density import tabulate
-from boundedlab.estimators.densities import SimulatedDensity, floored
-from boundedlab.estimators.fit import Box, Fit
-from boundedlab.estimators.likelihood import maximise
-from boundedlab.models.brock_hommes import Market
-from boundedlab.models.market_likelihood import Likelihood, Space
-from boundedlab.models.switching import SwitchingModel
+from boundedlab.core.densities.observation_density import SimulatedDensity, floored
+from boundedlab.core.densities.tabulated_density import tabulate
+from boundedlab.estimators.likelihood.maximum import maximise
+from boundedlab.interface.fit import Box, Fit
+from boundedlab.models.brock_hommes.likelihood import MarketLikelihood, Space
+from boundedlab.models.brock_hommes.market import Market
+from boundedlab.models.heuristic_switching.switching import SwitchingModel
 
 ECONOMY = {
     "tau": 0.371, "kappa": 0.213, "phi_y": 0.709, "phi_pi": 1.914, "eta": 0.65, "iota": 0.85,
@@ -100,7 +100,7 @@ def market_problem(periods: int, draws: int) -> tuple[Floats, Floats, Callable[[
     return (
         x,
         noise,
-        lambda: Likelihood(market, x, truth).maximise(
+        lambda: MarketLikelihood(market, x, truth).maximise(
             tabulate(noise), space, np.array([[BETA_START]])
         ),
     )

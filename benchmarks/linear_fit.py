@@ -10,10 +10,10 @@ import numpy as np
 from scipy.io import savemat
 
 from benchmarks.timing import Race, require_agreement, timed
-from boundedlab.estimators.densities import gaussian_density
-from boundedlab.estimators.fit import Box, Fit
-from boundedlab.estimators.likelihood import maximise
-from boundedlab.models import rational
+from boundedlab.core.densities.observation_density import gaussian_density
+from boundedlab.estimators.likelihood.maximum import maximise
+from boundedlab.interface.fit import Box, Fit
+from boundedlab.models.new_keynesian import rational
 
 # Truth, start and bounds. The truth is that of Kukacka and Sacht's simulations.
 PARAMETERS = {

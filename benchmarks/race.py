@@ -11,12 +11,12 @@ import numpy as np
 import pandas as pd
 from statsmodels.datasets import macrodata
 
-from boundedlab.analysis.race.field import named
-from boundedlab.analysis.race.league import League, confidence_set
-from boundedlab.analysis.race.names import MACRO, MACRO_SERIES
-from boundedlab.analysis.race.series import known_at_the_time
-from boundedlab.experiments.forecast_race import Course, Race
-from boundedlab.experiments.race_design import RaceDesign
+from boundedlab.catalogue.entrants import named
+from boundedlab.experiments.race.design import RaceDesign
+from boundedlab.experiments.race.league import League, confidence_set
+from boundedlab.experiments.race.names import MACRO, MACRO_SERIES
+from boundedlab.experiments.race.race import Race, RaceData
+from boundedlab.experiments.race.series import known_at_the_time
 from boundedlab.seeds import stream
 from boundedlab.settings import QuarterSpan
 
@@ -35,7 +35,7 @@ def us_series() -> pd.DataFrame:
 
 
 def race_on(table: pd.DataFrame, seed: int) -> Race:
-    return Race(FIELD, Course(table, centred=True), QUARTERS - ORIGINS - 1, DESIGN, seed)
+    return Race(FIELD, RaceData(table, centred=True), QUARTERS - ORIGINS - 1, DESIGN, seed)
 
 
 def simulated_losses(replications: int) -> Iterator[pd.DataFrame]:

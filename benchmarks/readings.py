@@ -12,13 +12,13 @@ import numpy as np
 
 from benchmarks.fits import market_problem, switching_problem
 from benchmarks.timing import Reading, timed
-from boundedlab.core.kernel_density import trivariate_kernel_means
-from boundedlab.data.catalogue import Located, Source
+from boundedlab.core.densities.kernel_density import trivariate_kernel_means
 from boundedlab.data.inputs import load
+from boundedlab.data.sources import Located, Source
 from boundedlab.pipeline.config import load_study, shipped_sources
 from boundedlab.pipeline.context import Context
 from boundedlab.studies.lower_bound import estimation, sample
-from boundedlab.studies.lower_bound.settings import Filter, Variant
+from boundedlab.studies.lower_bound.settings import Filter, NumericalVariant
 
 USUAL = {
     "heuristic_switching": (switching_problem, {"periods": 500, "draws": 1000, "runs": 5}),
@@ -73,7 +73,7 @@ def lower_bound() -> Iterator[Reading]:
             list(pool.map(lambda seed: (solve(), likelihood(seed)), range(200)))
 
     yield Reading("lower-bound solve", 1e3 * solve_seconds, "ms")
-    ours = partial(solve.func, Variant.of(spec, splines=settings.splines), *solve.args[1:])
+    ours = partial(solve.func, NumericalVariant.of(spec, splines=settings.splines), *solve.args[1:])
     yield Reading("lower-bound solve, with splines", 1e3 * timed(ours, 20)[1], "ms")
     yield Reading("lower-bound likelihood, 148 quarters", 1e3 * timed(likelihood, 20)[1], "ms")
     one, two = (timed(partial(on_threads, count), 2, time.perf_counter)[1] for count in (1, 2))

@@ -7,8 +7,8 @@ from scipy.signal import lfilter
 
 from benchmarks.timing import Race, require_agreement, timed
 from boundedlab.arrays import Floats
-from boundedlab.estimators.moment_conditions import from_instruments
-from boundedlab.estimators.robust_sets import GridInference, infer_on_grid
+from boundedlab.estimators.confidence.robust_sets import GridInference, infer_on_grid
+from boundedlab.interface.moment_conditions import from_instruments
 
 GRID = {"m_bar": np.linspace(0.01, 0.99, 99), "gamma": np.linspace(0.01, 10, 1000)}
 BETA, LAGS = 0.99, 4

@@ -2,8 +2,8 @@
 
 import re
 
-from boundedlab.data.catalogue import DOWNLOADS
-from boundedlab.downloads.cache import RECORD_SUFFIX
+from boundedlab.data.sources import DOWNLOADS
+from boundedlab.data.downloads.cache import RECORD_SUFFIX
 
 
 # Compute nodes often have no network.
@@ -32,5 +32,5 @@ rule fetch:
     message:
         "Downloading {wildcards.file}"
     shell:
-        '"$BOUNDEDLAB_PYTHON" -m boundedlab.downloads.job '
+        '"$BOUNDEDLAB_PYTHON" -m boundedlab.data.downloads.job '
         "{wildcards.file:q} 2>&1 | tee {log:q} >&2"

@@ -1,14 +1,20 @@
 import os
 import subprocess
 import sys
+from functools import cache
 from pathlib import Path
 
 # Threads gain nothing on small matrices and fight with parallel test workers.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
+import numpy as np
+import pandas as pd
 import pytest
 import yaml
 from hypothesis import settings
+
+import boundedlab as bl
+from boundedlab.files import workflow_root
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=30, database=None)
 settings.load_profile("seeded")
@@ -46,3 +52,39 @@ def workflow():
         return done.stdout
 
     return run
+
+
+@pytest.fixture
+def levels():
+    """US output, prices and the Treasury bill rate, 1959Q1 to 2009Q3."""
+    from statsmodels.datasets import macrodata
+
+    table = macrodata.load_pandas().data[["realgdp", "cpi", "tbilrate"]]
+    return table.set_axis(pd.period_range("1959Q1", periods=len(table), freq="Q"))
+
+
+@pytest.fixture
+def prices():
+    from arch.data import sp500
+
+    return sp500.load()["Close"].loc["2003":"2006"]
+
+
+@pytest.fixture
+def shocks():
+    return np.random.default_rng(1).standard_normal((1200, 3))
+
+
+@pytest.fixture(scope="session")
+def examples():
+    return workflow_root() / "examples"
+
+
+@pytest.fixture(scope="session")
+def example(examples):
+    return cache(lambda name: bl.get_model(examples / f"{name}.py"))
+
+
+@pytest.fixture
+def generator():
+    return np.random.default_rng(0)

@@ -6,15 +6,15 @@ from typing import TYPE_CHECKING
 from boundedlab import moved
 
 if TYPE_CHECKING:
+    from boundedlab.api.comparison import Comparison, compare
+    from boundedlab.api.estimation import EstimateWarning, estimate
+    from boundedlab.api.result import Estimate
+    from boundedlab.api.saving.fits import load
+    from boundedlab.catalogue.loading import get_model
     from boundedlab.data.reader import read_series
     from boundedlab.errors import BoundedLabError
-    from boundedlab.models.interface import Model
-    from boundedlab.models.loading import get_model
+    from boundedlab.interface.model import Model
     from boundedlab.models.step.step_model import model
-    from boundedlab.own_data.api import EstimateWarning, estimate
-    from boundedlab.own_data.comparison import Comparison, compare
-    from boundedlab.own_data.result import Estimate
-    from boundedlab.own_data.saving.fits import load
 
 __all__ = [
     "BoundedLabError",
@@ -33,14 +33,14 @@ __all__ = [
 # Imported on first use, since every job and command imports this package.
 _HOMES = {
     "BoundedLabError": "errors",
-    "Comparison": "own_data.comparison",
-    "Estimate": "own_data.result",
-    "EstimateWarning": "own_data.api",
-    "Model": "models.interface",
-    "compare": "own_data.comparison",
-    "estimate": "own_data.api",
-    "get_model": "models.loading",
-    "load": "own_data.saving.fits",
+    "Comparison": "api.comparison",
+    "Estimate": "api.result",
+    "EstimateWarning": "api.estimation",
+    "Model": "interface.model",
+    "compare": "api.comparison",
+    "estimate": "api.estimation",
+    "get_model": "catalogue.loading",
+    "load": "api.saving.fits",
     "model": "models.step.step_model",
     "read_series": "data.reader",
 }

@@ -9,9 +9,9 @@ from scipy.stats import norm
 
 from boundedlab.analysis import forecasts, frontier, past, responses
 from boundedlab.analysis.fitted import Fitted
-from boundedlab.models.built_in.animal_spirits import AnimalSpirits
-from boundedlab.models.built_in.cognitive_discounting import CognitiveDiscounting
-from boundedlab.models.built_in.three_equations import Rational
+from boundedlab.models.animal_spirits.model import AnimalSpirits
+from boundedlab.models.cognitive_discounting.model import CognitiveDiscounting
+from boundedlab.models.new_keynesian.model import Rational
 
 RECORD, OTHER_PHI_PI = Path(__file__).with_name("dynare.json"), 2.5
 _HYBRID = {name: AnimalSpirits.usual[name] for name in Rational().bounds}

@@ -6,13 +6,13 @@ from scipy import stats
 
 import boundedlab as bl
 from boundedlab.errors import ConfigError
-from boundedlab.models.brock_hommes import Market
-from boundedlab.models.built_in.animal_spirits import AnimalSpirits
-from boundedlab.models.built_in.brock_hommes import BrockHommes
-from boundedlab.models.built_in.cognitive_discounting import CognitiveDiscounting
-from boundedlab.models.built_in.heuristic_switching import HeuristicSwitching
-from boundedlab.models.built_in.three_equations import Rational
-from boundedlab.models.interface import Model
+from boundedlab.interface.model import Model
+from boundedlab.models.animal_spirits.model import AnimalSpirits
+from boundedlab.models.brock_hommes.market import Market
+from boundedlab.models.brock_hommes.model import BrockHommes
+from boundedlab.models.cognitive_discounting.model import CognitiveDiscounting
+from boundedlab.models.heuristic_switching.model import HeuristicSwitching
+from boundedlab.models.new_keynesian.model import Rational
 
 INERTIA = {"chi": 0.4, "alpha": 0.3, "phi_r": 0.5}
 BLOCK = {"tau": 0.3, "kappa": 0.2, "phi_y": 0.6, "phi_pi": 1.8, **INERTIA}

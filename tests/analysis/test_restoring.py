@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from boundedlab.api.estimation import pose
 from boundedlab.data.filters import hp_cycle
-from boundedlab.own_data.api import pose
-from boundedlab.own_data.restoring import Restoring
+from boundedlab.data.preparing.restoring import Restoring
 
 MACRO = ["heuristic_switching", "animal_spirits", "cognitive_discounting", "lower_bound"]
 STEPS = np.arange(1, 7)

@@ -8,7 +8,7 @@ from scipy import stats
 
 import boundedlab as bl
 from boundedlab.errors import ModelError
-from boundedlab.models.built_in.three_equations import Rational
+from boundedlab.models.new_keynesian.model import Rational
 
 
 def three_for_two(p, last, shock, now):

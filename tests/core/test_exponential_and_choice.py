@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 from scipy.special import softmax
 
 from boundedlab.core.choice import logit
-from boundedlab.core.exponential import exp
+from boundedlab.core.simd.exponential import exp
 from boundedlab.jit import kernel
 
 

@@ -4,7 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from statsmodels.tsa.statespace.kalman_filter import KalmanFilter
 
-from boundedlab.core.kalman import StateSpace, kalman_filter
+from boundedlab.core.linear.kalman import StateSpace, kalman_filter
 from boundedlab.errors import DataError, ModelError
 from boundedlab.models import herbst_schorfheide
 

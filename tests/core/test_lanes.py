@@ -4,9 +4,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 
-from boundedlab.core import lanes
-from boundedlab.core.autocovariance import autocovariances, autocovariances_by_lane
-from boundedlab.core.lanes import LANES, load, store
+from boundedlab.core.linear.autocovariance import autocovariances, autocovariances_by_lane
+from boundedlab.core.simd import lanes
+from boundedlab.core.simd.lanes import LANES, load, store
 from boundedlab.jit import kernel
 
 

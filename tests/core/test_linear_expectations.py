@@ -4,8 +4,8 @@ from hypothesis import assume, given
 from hypothesis import strategies as st
 from scipy.linalg import eigvals
 
-from boundedlab.core.linear_expectations import solve_linear
-from boundedlab.models.new_keynesian import Structure, block
+from boundedlab.core.linear.rational_expectations import solve_linear
+from boundedlab.models.new_keynesian.equations import Structure, block
 
 share = st.floats(0.01, 0.99)
 

@@ -6,9 +6,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import special, stats
 
-from boundedlab.core import particles
-from boundedlab.core.logarithm import log
-from boundedlab.core.normal_draws import fill_normal
+from boundedlab.core.particles import steps as particles
+from boundedlab.core.simd.logarithm import log
+from boundedlab.core.simd.normal_draws import fill_normal
 
 
 @given(st.floats(1e-307, 1e308) | st.floats(0.5, 2))

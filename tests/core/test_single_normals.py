@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
-from boundedlab.core import single_normals
-from boundedlab.core.single_normals import standard_normal
+from boundedlab.core.simd import single_normals
+from boundedlab.core.simd.single_normals import standard_normal
 
 
 @pytest.mark.parametrize("shape", [(0,), (5, 3), (8193,), (7, 3, 1001), (1000, 3, 2000)])

@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 from scipy.special import logsumexp, softmax
 from scipy.stats import gaussian_kde
 
-from boundedlab.core.tabulated_density import log_density, tabulate
+from boundedlab.core.densities.tabulated_density import log_density, tabulate
 
 
 def looked_up(table, points):

@@ -7,11 +7,11 @@ import pytest
 from scipy import stats
 
 from boundedlab.errors import ModelError
-from boundedlab.estimators.climbing import climb
-from boundedlab.estimators.evidence import importance_sample
-from boundedlab.estimators.evidence_path import evidence_path
-from boundedlab.estimators.importance_density import fit_student
-from boundedlab.estimators.priors import Prior, distribution, inverse_gamma
+from boundedlab.estimators.posterior.evidence import importance_sample
+from boundedlab.estimators.posterior.evidence_path import evidence_path
+from boundedlab.estimators.posterior.importance_density import fit_student
+from boundedlab.estimators.posterior.normal_approximation import climb
+from boundedlab.interface.priors import Prior, distribution, inverse_gamma
 from boundedlab.seeds import stream
 
 PERIODS, SIZE, SD = 30, 4, 0.5

@@ -5,9 +5,9 @@ from hypothesis import strategies as st
 from scipy.special import logsumexp
 from scipy.stats import gaussian_kde, multivariate_normal, norm
 
-from boundedlab.core.conditional_law import ConditionalLaw
-from boundedlab.core.kernel_density import silverman_factor
-from boundedlab.estimators.densities import (
+from boundedlab.core.densities.conditional_law import ConditionalLaw
+from boundedlab.core.densities.kernel_density import silverman_factor
+from boundedlab.core.densities.observation_density import (
     SimulatedDensity,
     floored,
     gaussian_density,

@@ -7,8 +7,8 @@ import pytest
 from scipy import special, stats
 
 from boundedlab.errors import ModelError
-from boundedlab.estimators.evidence import importance_sample, pareto_k
-from boundedlab.estimators.priors import Prior
+from boundedlab.estimators.posterior.evidence import importance_sample, pareto_k
+from boundedlab.interface.priors import Prior
 from boundedlab.seeds import stream
 
 # Four correlated normal means, a rare event's probability and a variance, all conjugate.

@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
 
-from boundedlab.estimators import evolution
-from boundedlab.estimators.fit import Box
-from boundedlab.estimators.moments import Target
+from boundedlab.estimators.moments import evolution
+from boundedlab.estimators.moments.matching import Target
+from boundedlab.interface.fit import Box
 
 BOX = Box({"a": (-2, 2), "b": (0, 3)})
 DESIGN = np.array([[1.0, 0.0], [1.0, 1.0], [0.0, 2.0]])

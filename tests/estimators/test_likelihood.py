@@ -3,14 +3,14 @@ import pytest
 import statsmodels.api as sm
 
 from boundedlab.errors import ModelError
-from boundedlab.estimators import barrier
-from boundedlab.estimators.fit import Box
-from boundedlab.estimators.likelihood import (
+from boundedlab.estimators.likelihood import barrier
+from boundedlab.estimators.likelihood.maximum import (
     maximise,
     outer_product_errors,
     random_starts,
     standard_errors,
 )
+from boundedlab.interface.fit import Box
 
 GENERATOR = np.random.default_rng(2)
 X = sm.add_constant(GENERATOR.standard_normal(300))

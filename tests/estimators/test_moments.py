@@ -8,10 +8,10 @@ from scipy.signal import lfilter
 from statsmodels.stats.sandwich_covariance import S_hac_simple
 from statsmodels.tsa.stattools import ccovf
 
+from boundedlab.core.linear.hac import newey_west
 from boundedlab.errors import DataError, ModelError
-from boundedlab.estimators import moments
-from boundedlab.estimators.fit import Box
-from boundedlab.estimators.hac import newey_west
+from boundedlab.estimators.moments import matching as moments
+from boundedlab.interface.fit import Box
 
 BOX = Box({"slope": (0.0, 1.2), "sigma": (0.1, 3.0)})
 START = {"slope": 0.2, "sigma": 2.0}

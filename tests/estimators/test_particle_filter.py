@@ -2,10 +2,10 @@ import numpy as np
 import pytest
 from scipy import special, stats
 
-from boundedlab.core.kalman import StateSpace, kalman_filter
-from boundedlab.core.markov_model import from_linear
+from boundedlab.core.linear.kalman import StateSpace, kalman_filter
+from boundedlab.core.particles.markov_model import from_linear
+from boundedlab.core.particles.particle_filter import WeightsVanishedError, particle_filter
 from boundedlab.errors import ConfigError, DataError, ModelError
-from boundedlab.estimators.particle_filter import WeightsVanishedError, particle_filter
 from boundedlab.models import herbst_schorfheide
 
 METHODS = ["bootstrap", "tempered", "guided"]

@@ -6,9 +6,9 @@ from hypothesis import strategies as st
 from scipy import optimize, stats
 
 from boundedlab.errors import ModelError
-from boundedlab.estimators.credible import credible_intervals
-from boundedlab.estimators.profiles import allowed_drop, profile_intervals
-from boundedlab.estimators.scoring import EDGE, Surface, of_likelihood
+from boundedlab.estimators.confidence.profiles import allowed_drop, profile_intervals
+from boundedlab.estimators.likelihood.bhhh import EDGE, Surface, of_likelihood
+from boundedlab.estimators.posterior.credible import credible_intervals
 
 HALF_CHI_SQUARE = stats.chi2.ppf(0.95, 1) / 2
 

@@ -6,11 +6,11 @@ from hypothesis import strategies as st
 from scipy.stats import chi2
 from statsmodels.stats.sandwich_covariance import S_hac_simple
 
-from boundedlab.core.batched_cholesky import factorise, solve
+from boundedlab.core.linear.batched_cholesky import factorise, solve
 from boundedlab.errors import ConfigError, DataError, ModelError
-from boundedlab.estimators import gmm
-from boundedlab.estimators.moment_conditions import from_estimates, from_function, from_instruments
-from boundedlab.estimators.robust_sets import GridSet, combination_cdf, infer_on_grid
+from boundedlab.estimators.confidence.robust_sets import GridSet, combination_cdf, infer_on_grid
+from boundedlab.estimators.moments import gmm
+from boundedlab.interface.moment_conditions import from_estimates, from_function, from_instruments
 
 GRID = {"a": np.linspace(0.1, 1.5, 29), "b": np.linspace(0.5, 5, 46)}
 

@@ -4,8 +4,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from boundedlab.errors import ModelError
-from boundedlab.estimators.fit import Box
-from boundedlab.estimators.score_sets import farthest, lm_statistic
+from boundedlab.estimators.confidence.score_sets import farthest, lm_statistic
+from boundedlab.interface.fit import Box
 
 BOX = Box({"a": (-5, 5), "b": (-5, 5), "c": (-5, 5)})
 CENTRE = {"a": 0.0, "b": 0.0, "c": 0.0}

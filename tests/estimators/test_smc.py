@@ -9,9 +9,9 @@ from hypothesis import strategies as st
 from scipy import special, stats
 
 from boundedlab.errors import ConfigError, ModelError
-from boundedlab.estimators import smc
-from boundedlab.estimators.inference_data import equal_weights, to_netcdf
-from boundedlab.estimators.priors import Prior, distribution
+from boundedlab.estimators.posterior import smc
+from boundedlab.estimators.posterior.inference_data import equal_weights, to_netcdf
+from boundedlab.interface.priors import Prior, distribution
 from boundedlab.seeds import stream
 
 # Three conjugate pairs: a normal mean, a binomial chance and a normal variance.

@@ -10,7 +10,7 @@ from boundedlab.errors import DataError, ModelError
 from boundedlab.experiments.monte_carlo import Design
 from boundedlab.experiments.robustness import grid
 from boundedlab.experiments.rolling import rolling
-from boundedlab.models.interface import Model
+from boundedlab.interface.model import Model
 from boundedlab.pipeline.context import Context
 from boundedlab.seeds import stream
 

@@ -6,8 +6,8 @@ import zipfile
 import pandas as pd
 from loopback.server import PAGE, send
 
-from boundedlab.data.catalogue import Located, Source
 from boundedlab.data.inputs import load
+from boundedlab.data.sources import Located, Source
 from boundedlab.pipeline.config import shipped_sources
 
 

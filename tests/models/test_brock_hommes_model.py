@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 from scipy.special import softmax
 
 from boundedlab.errors import ConfigError, DataError, ModelError
-from boundedlab.models.brock_hommes import Market, mean_forecast
+from boundedlab.models.brock_hommes.market import Market, mean_forecast
 
 MARKETS = [
     Market(2),

@@ -4,10 +4,10 @@ from hypothesis import assume, given
 from hypothesis import strategies as st
 from statsmodels.tsa.statespace.kalman_filter import KalmanFilter
 
-from boundedlab.core.kalman import kalman_filter
+from boundedlab.core.densities.observation_density import gaussian_density
+from boundedlab.core.linear.kalman import kalman_filter
 from boundedlab.errors import ConfigError, ModelError
-from boundedlab.estimators.densities import gaussian_density
-from boundedlab.models import gabaix, gabaix_restricted
+from boundedlab.models.cognitive_discounting import gabaix, gabaix_restricted
 
 POINT = {
     "m_bar": 0.7, "gamma": 2.0, "phi_pi": 1.5, "phi_x": 0.5, "rho_i": 0.5, "rho_d": 0.9,

@@ -6,8 +6,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.interpolate import RegularGridInterpolator
 
-from boundedlab.core.kalman import kalman_filter
-from boundedlab.estimators.particle_filter import particle_filter
+from boundedlab.core.linear.kalman import kalman_filter
+from boundedlab.core.particles.particle_filter import particle_filter
 from boundedlab.models.lower_bound.accuracy import equation_errors, linear_state_space
 from boundedlab.models.lower_bound.dynamics import markov_model, simulate
 from boundedlab.models.lower_bound.equations import Parameters, linear_solution

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from boundedlab.errors import ModelError
-from boundedlab.models import rational
+from boundedlab.models.new_keynesian import rational
 
 VALUES = {
     "chi": 0.5, "alpha": 0.6, "tau": 0.2, "kappa": 0.3, "phi_y": 0.5, "phi_pi": 1.5, "phi_r": 0.7,

@@ -3,7 +3,7 @@ import pytest
 from scipy.special import softmax
 
 from boundedlab.errors import ConfigError, ModelError
-from boundedlab.models.switching import SwitchingModel
+from boundedlab.models.heuristic_switching.switching import SwitchingModel
 
 VALUES = {
     "tau": 0.371, "kappa": 0.213, "phi_y": 0.709, "phi_pi": 1.914, "chi": 0.2, "alpha": 0.3,

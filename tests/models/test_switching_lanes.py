@@ -1,11 +1,11 @@
 import numpy as np
 import pytest
 
-from boundedlab.core.autocovariance import autocovariances
+from boundedlab.core.linear.autocovariance import autocovariances
 from boundedlab.errors import ConfigError, ModelError
-from boundedlab.models.new_keynesian import block, structure
-from boundedlab.models.switching import RULE_SETS, SwitchingModel
-from boundedlab.models.switching_lanes import FIXED_POINT, SideBySide
+from boundedlab.models.heuristic_switching.switching import RULE_SETS, SwitchingModel
+from boundedlab.models.heuristic_switching.switching_lanes import FIXED_POINT, SideBySide
+from boundedlab.models.new_keynesian.equations import block, structure
 
 POINT = {
     "tau": 0.37, "kappa": 0.21, "phi_y": 0.7, "phi_pi": 1.9, "phi_r": 0.3, "chi": 0.2,

@@ -1,6 +1,7 @@
 """What a release offered still imports, and still takes the same calls."""
 
 import importlib
+import inspect
 import subprocess
 import sys
 from pathlib import Path
@@ -54,12 +55,20 @@ def test_every_released_name_holds(release):
     assert not faults, "\n".join(faults)
 
 
-@pytest.mark.parametrize("old", MOVED)
-def test_a_moved_module_leaves_no_file_and_gives_the_same_objects(old):
+@pytest.mark.parametrize("old", [old for old, homes in MOVED.items() if homes])
+def test_an_old_path_gives_the_same_objects(old):
     forward = importlib.import_module(f"boundedlab.{old}")
     home = importlib.import_module(f"boundedlab.{MOVED[old][0]}")
-    assert not hasattr(forward, "__file__")
-    assert all(getattr(forward, name) is one for name, one in vars(home).items() if name[0] != "_")
+    kinds = inspect.isfunction, inspect.isclass
+    named = {n: one for n, one in vars(home).items() if any(kind(one) for kind in kinds)}
+    assert all(getattr(forward, name) is one for name, one in named.items() if name[0] != "_")
+
+
+def test_a_star_import_from_an_old_path_brings_renamed_names():
+    scope = {}
+    exec("from boundedlab.estimators.scoring import *", scope)
+    assert scope["Top"].__name__ == "LocalMaximum"
+    assert "Surface" in scope
 
 
 def test_an_old_path_works_as_a_program_s_first_import():

@@ -1,7 +1,7 @@
 import pytest
 
 from boundedlab.pipeline.run import prepare
-from boundedlab.replication.check import Outcome
+from boundedlab.replication.check import CheckResult
 from boundedlab.replication.numbers import Item
 from boundedlab.replication.reference import Expected
 
@@ -16,7 +16,7 @@ def compare(firm=0, sensitive=0):
         return Item("study", name, "key", numbers, sensitive=name == "chaos")
 
     expected = {(row, "x"): Expected(1.0, 0.1) for row in ROWS}
-    outcome = Outcome()
+    outcome = CheckResult()
     reference = {("smooth", "key"): expected, ("chaos", "key"): expected}
     outcome.add([item("smooth", firm), item("chaos", sensitive)], reference)
     return outcome

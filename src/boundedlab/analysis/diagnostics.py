@@ -11,7 +11,7 @@ from scipy import stats
 from boundedlab.analysis.dates import label
 from boundedlab.analysis.fitted import Fitted, noted
 from boundedlab.arrays import Booleans, Floats
-from boundedlab.models.responses import band, lost_paths
+from boundedlab.interface.responses import band, lost_paths
 
 COLUMNS = ("kind", "name", "check", "value", "model", "low", "high", "p_value", "flagged", "detail")
 LEVEL, LAGS, SAMPLES, FEWEST_SAMPLES = 0.05, 8, 400, 100

@@ -10,8 +10,15 @@ from boundedlab.analysis.fitted import Fitted, check_level, noted, several
 from boundedlab.arrays import Floats
 from boundedlab.core.dynamics import Dynamics
 from boundedlab.errors import ConfigError, ModelError
-from boundedlab.models.interface import check_count
-from boundedlab.models.responses import MOST_PERIODS, band, lost_paths, mirrored, path_count, tidy
+from boundedlab.interface.model import check_count
+from boundedlab.interface.responses import (
+    MOST_PERIODS,
+    band,
+    lost_paths,
+    mirrored,
+    path_count,
+    tidy,
+)
 
 Convert = Callable[[Mapping[str, Floats]], Mapping[str, Floats]]
 """From each variable's paths, (paths, periods), to those of the series to report."""

@@ -10,9 +10,9 @@ import pandas as pd
 from boundedlab.analysis.fitted import Fitted, check_number, noted, several
 from boundedlab.arrays import Floats
 from boundedlab.errors import ConfigError, ModelError, suggestion
-from boundedlab.estimators.abilities import HasExactCovariances
-from boundedlab.models.interface import Parameters
-from boundedlab.models.responses import BURN_IN
+from boundedlab.interface.abilities import HasExactCovariances
+from boundedlab.interface.model import Parameters
+from boundedlab.interface.responses import BURN_IN
 
 RULE = ("phi_pi", "psi_pi", "phi_y", "phi_x", "psi_y")
 """The usual names of a policy rule's responses to inflation and output."""

@@ -10,7 +10,7 @@ from boundedlab.analysis.fitted import Fitted, noted
 from boundedlab.arrays import Booleans, Floats
 from boundedlab.core.dynamics import Dynamics, History
 from boundedlab.errors import ModelError
-from boundedlab.models.responses import lost_paths, tidy
+from boundedlab.interface.responses import lost_paths, tidy
 
 START, EXCLUDED, ERROR = "initial conditions", "excluded periods", "measurement error"
 _MOST_EXACT, _ORDERS = 6, 64

@@ -10,8 +10,8 @@ from boundedlab.analysis.fitted import Fitted, check_level, check_number, noted,
 from boundedlab.arrays import Floats, Integers
 from boundedlab.core.dynamics import Dynamics, History
 from boundedlab.errors import ConfigError
-from boundedlab.models.interface import check_count
-from boundedlab.models.responses import (
+from boundedlab.interface.model import check_count
+from boundedlab.interface.responses import (
     MOST_PERIODS,
     band,
     differences,

@@ -4,10 +4,10 @@ import argparse
 import sys
 from pathlib import Path
 
-from boundedlab.analysis.race.names import KNOWN
 from boundedlab.cli.pairs import pairs
 from boundedlab.cli.read import add_reading_options, reading_options
-from boundedlab.experiments.race_design import RaceDesign
+from boundedlab.experiments.race.design import RaceDesign
+from boundedlab.experiments.race.names import KNOWN
 
 _DESCRIPTION = """\
 Race models on the same data: each is fitted again at every origin, and scored on what came next.
@@ -71,9 +71,9 @@ def _design_options() -> dict[str, tuple[str, str]]:
 
 
 def _compare(arguments: argparse.Namespace) -> int:
+    from boundedlab.api.comparison.racing import run_race
+    from boundedlab.catalogue.loading import model_files
     from boundedlab.cli.outputs import check_outputs
-    from boundedlab.models.loading import model_files
-    from boundedlab.own_data.comparison.api import run_race
 
     given = vars(arguments)
     options = {key: given[key] for key in (*_OPTIONS, *RaceDesign.model_fields, *_LISTS)}

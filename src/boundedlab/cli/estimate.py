@@ -9,15 +9,15 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from boundedlab.catalogue.loading import is_model_file, model_files
+from boundedlab.catalogue.models import Model, known_models, load_model
 from boundedlab.cli.outputs import check_outputs
 from boundedlab.cli.pairs import pairs
 from boundedlab.cli.read import add_reading_options
 from boundedlab.errors import BoundedLabError, ConfigError
-from boundedlab.models.loading import is_model_file, model_files
-from boundedlab.own_data.models import Model, known_models, load_model
 
 if TYPE_CHECKING:
-    from boundedlab.own_data.result import Estimate
+    from boundedlab.api.result import Estimate
 
 _SWITCHES = {
     "json": "print JSON",
@@ -114,7 +114,7 @@ def _choices(annotation: object) -> list[str]:
 
 
 def _estimate(arguments: argparse.Namespace) -> int:
-    from boundedlab.own_data.api import fit_model
+    from boundedlab.api.estimation import fit_model
 
     options = {
         key: pairs(key, value) if isinstance(value, list) and key not in _LISTS else value
@@ -137,7 +137,7 @@ def _estimate(arguments: argparse.Namespace) -> int:
 
 def _deliver(fit: "Estimate", arguments: argparse.Namespace) -> None:
     """Whichever step fails or is interrupted, the estimate is still printed and saved."""
-    from boundedlab.own_data.api import reporting
+    from boundedlab.api.estimation import reporting
 
     failures = []
 

@@ -4,8 +4,8 @@ import os
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 
+from boundedlab.api.writing import check_writable
 from boundedlab.errors import ConfigError
-from boundedlab.own_data.writing import check_writable
 
 # A flag whose value was forgotten takes the next word, which is often an input.
 _INPUT_SUFFIXES = (".csv", ".tsv", ".txt", ".dat", ".xls", ".xlsx", ".dta", ".parquet", ".py")

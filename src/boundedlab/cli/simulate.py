@@ -3,9 +3,9 @@
 import argparse
 import sys
 
+from boundedlab.catalogue.loading import BUILT_IN, get_model
 from boundedlab.cli.pairs import pairs
 from boundedlab.errors import ConfigError
-from boundedlab.models.loading import BUILT_IN, get_model
 
 
 def add_to(commands: argparse._SubParsersAction) -> None:

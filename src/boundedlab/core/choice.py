@@ -1,7 +1,7 @@
 """Multinomial logit choice."""
 
 from boundedlab.arrays import Floats
-from boundedlab.core.exponential import exp
+from boundedlab.core.simd.exponential import exp
 from boundedlab.jit import kernel
 
 

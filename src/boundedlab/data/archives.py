@@ -9,7 +9,7 @@ from pathlib import Path, PurePosixPath
 
 from boundedlab.data.reading.cells import MAX_FILE_BYTES, MAX_UNPACKED_BYTES, listed, quoted
 from boundedlab.data.reading.options import ReadOptions
-from boundedlab.data.reading.table import DataFile, Reading, about
+from boundedlab.data.reading.table import DataFile, ReadSeries, about
 from boundedlab.errors import DataError
 
 MAX_MEMBERS = 50
@@ -20,7 +20,7 @@ _DAMAGE = (OSError, EOFError, RuntimeError, ValueError, zipfile.BadZipFile, zlib
 
 def longest(
     path: Path, content: bytes, column: str | None, options: ReadOptions
-) -> tuple[Reading, str]:
+) -> tuple[ReadSeries, str]:
     """The column from the table that has most of it, and the member that holds that table.
 
     Length prefers quarters to years, and a later update to an earlier one. A file that is no
@@ -33,7 +33,7 @@ def longest(
     if options.sheet in members:
         members = {options.sheet: members[options.sheet]}
         options = options.model_copy(update={"sheet": None})
-    found: list[tuple[Reading, str]] = []
+    found: list[tuple[ReadSeries, str]] = []
     faults: list[str] = []
     for name, member in sorted(members.items()):
         found += [(one, name) for one in _readings(name, member, column, options, faults)]
@@ -84,7 +84,7 @@ def _may_be_table(member: zipfile.ZipInfo) -> bool:
 
 def _readings(
     name: str, content: bytes, column: str | None, options: ReadOptions, faults: list[str]
-) -> Iterator[Reading]:
+) -> Iterator[ReadSeries]:
     """One for each of the member's sheets that has the column. `faults` gets the others'."""
     try:
         file = DataFile(Path(name), options, content)

@@ -8,10 +8,10 @@ from pathlib import Path
 import pandas as pd
 
 from boundedlab.data.archives import longest
-from boundedlab.data.catalogue import Located, Source, StandIn
 from boundedlab.data.reader import to_series
 from boundedlab.data.reading.sheets import read_content
 from boundedlab.data.reading.table import DataFile, about
+from boundedlab.data.sources import Located, Source, StandIn
 from boundedlab.fingerprint import checksum
 
 

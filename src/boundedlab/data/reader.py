@@ -6,7 +6,7 @@ from pathlib import Path
 import pandas as pd
 
 from boundedlab.data.reading.options import ReadOptions
-from boundedlab.data.reading.table import DataFile, Reading
+from boundedlab.data.reading.table import DataFile, ReadSeries
 from boundedlab.settings import validate
 
 
@@ -23,6 +23,6 @@ def read_series(
     return to_series(file.read(column))
 
 
-def to_series(reading: Reading) -> pd.Series:
+def to_series(reading: ReadSeries) -> pd.Series:
     dates = pd.DatetimeIndex(list(reading.values), name="date").as_unit("us")
     return pd.Series(list(reading.values.values()), dates, dtype=float, name=reading.name)

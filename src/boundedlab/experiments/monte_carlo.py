@@ -7,11 +7,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from boundedlab.arrays import Floats
+from boundedlab.core.densities.noise_laws import draw_noise
 from boundedlab.errors import ModelError
-from boundedlab.estimators.fit import Fit, Parameters
-from boundedlab.estimators.noise_laws import draw_noise
 from boundedlab.experiments.schedule import Row
-from boundedlab.models.interface import Model
+from boundedlab.interface.fit import Fit, Parameters
+from boundedlab.interface.model import Model
 
 
 @dataclass(frozen=True)

@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from boundedlab.errors import DataError
-from boundedlab.estimators.fit import Fit
 from boundedlab.experiments.schedule import Row, Schedule, tabulate
+from boundedlab.interface.fit import Fit
 
 Data = TypeVar("Data", pd.Series, pd.DataFrame)
 

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from boundedlab.errors import ModelError
-from boundedlab.estimators.fit import Parameters, Ranges
+from boundedlab.interface.fit import Parameters, Ranges
 
 Height = Callable[[Parameters], float]
 """One run's objective. A run without a sample has None in its place."""

@@ -14,8 +14,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from boundedlab.core.kalman import StateSpace
-from boundedlab.core.linear_expectations import solve_linear
+from boundedlab.core.linear.kalman import StateSpace
+from boundedlab.core.linear.rational_expectations import solve_linear
 from boundedlab.errors import ModelError
 
 STATES = ("c", "pi", "R", "g", "z", "y_lag")

@@ -13,15 +13,15 @@ import pydantic
 import yaml
 from pydantic import NonNegativeInt, field_validator
 
-from boundedlab.data.catalogue import Source, in_folder
-from boundedlab.downloads.settings import Network
+from boundedlab.data.downloads.settings import Network
+from boundedlab.data.sources import Source, in_folder
 from boundedlab.errors import ConfigError, suggestion
 from boundedlab.files import workflow_root
 from boundedlab.pipeline.config_files import check_file
 from boundedlab.settings import Section, SectionType, validate
 
 CONFIG = workflow_root() / "config"
-OWN_CHAPTER = "boundedlab.own_chapter"
+OWN_CHAPTER = "boundedlab.studies.own_chapter"
 # The names of other targets, folders under results/ and places in the report's page.
 _TAKEN = (
     "all", "download", "downloads", "fetch", "filters", "findings", "more", "package", "pdf",
@@ -48,7 +48,7 @@ def _papers_first(studies: list[str]) -> list[str]:
     return sorted(studies, key=lambda study: places.get(study, 0))
 
 
-class Options(Section):
+class RunOptions(Section):
     """The settings that are not a study's."""
 
     model_config = pydantic.ConfigDict(coerce_numbers_to_str=True)
@@ -129,19 +129,19 @@ class StudyConfig:
 
 @dataclass(frozen=True)
 class Config:
-    options: Options
+    options: RunOptions
     studies: dict[str, StudyConfig]
 
 
 def load_config(overlay: Mapping[str, Any]) -> Config:
-    known = [*Options.model_fields, *known_studies()]
+    known = [*RunOptions.model_fields, *known_studies()]
     for key in overlay:
         if key not in known:
             raise ConfigError(f"config key '{key}' is unknown. {suggestion(str(key), known)}")
     defaults = _read(CONFIG / "config.yaml") | {"sources": shipped_sources()}
-    general = {key: value for key, value in overlay.items() if key in Options.model_fields}
+    general = {key: value for key, value in overlay.items() if key in RunOptions.model_fields}
     _unpin_replaced_downloads(defaults["sources"], general.get("sources"))
-    options = validate(Options, merge(defaults, general))
+    options = validate(RunOptions, merge(defaults, general))
     if options.models and not general.get("studies"):
         options = options.model_copy(update={"studies": []})
     _check_data_folder(options)
@@ -217,7 +217,7 @@ def schema() -> str:
     sections: dict[str, Any] = {name: (settings_model(name), ...) for name in known_studies()}
     chapter: Any = settings_model("", own=True)
     sections["models"] = dict[str, chapter], ...
-    whole = pydantic.create_model("boundedlab", __base__=Options, **sections).model_json_schema()
+    whole = pydantic.create_model("boundedlab", __base__=RunOptions, **sections).model_json_schema()
     for section in (whole, *whole["$defs"].values()):
         section.pop("required", None)
     return json.dumps(whole, indent=1) + "\n"
@@ -242,7 +242,7 @@ def _restrict(values: Mapping[str, Any], keys: Mapping[str, Any]) -> dict[str, A
     }
 
 
-def _check_data_folder(options: Options) -> None:
+def _check_data_folder(options: RunOptions) -> None:
     if options.data in ("bundled", "download"):
         return
     if not any(in_folder(source, Path(options.data)) for source in options.sources.values()):

@@ -7,12 +7,12 @@ from typing import Any, Self
 
 from pydantic import BaseModel, ValidationInfo, model_validator
 
-from boundedlab.data.catalogue import DOWNLOADS, Located, Source, locate
-from boundedlab.downloads.cache import record_path
+from boundedlab.data.downloads.cache import record_path
+from boundedlab.data.sources import DOWNLOADS, Located, Source, locate
 from boundedlab.errors import ConfigError, MissingDataError, suggestion
 from boundedlab.fingerprint import checksum, code_digest, digest
 from boundedlab.pipeline.config import (
-    Options,
+    RunOptions,
     StudyConfig,
     our_studies,
     package_of,
@@ -101,7 +101,7 @@ class StudyPlan(BaseModel):
         return package_of(self.name, self.own)
 
 
-def plan_study(name: str, config: StudyConfig, options: Options) -> StudyPlan:
+def plan_study(name: str, config: StudyConfig, options: RunOptions) -> StudyPlan:
     declare = importlib.import_module(f"{package_of(name, config.own)}.plan").tasks
     as_published = {task.name: _meaning(task) for task in declare(config.as_published)}
     shipped = shipped_sources()
@@ -144,7 +144,7 @@ def _is_shipped(located: Located, shipped: dict[str, Any] | None) -> bool:
     return shipped is not None and identity(located.source) == identity(Source(**shipped))
 
 
-def _find_series(task: Task, options: Options) -> tuple[dict[str, Located], list[str]]:
+def _find_series(task: Task, options: RunOptions) -> tuple[dict[str, Located], list[str]]:
     found, needs = {}, []
     for name in (*task.series, *task.optional_series):
         if name not in options.sources:

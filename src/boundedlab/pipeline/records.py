@@ -4,7 +4,7 @@ import json
 from pathlib import Path
 from typing import Any
 
-from boundedlab.downloads.cache import read_record
+from boundedlab.data.downloads.cache import read_record
 from boundedlab.pipeline.plan import PlannedTask, StudyPlan
 
 JOB = "_job"

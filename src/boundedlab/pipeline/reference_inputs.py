@@ -13,9 +13,9 @@ from typing import Any
 
 import yaml
 
-from boundedlab.data.catalogue import Located
 from boundedlab.data.fingerprints import QUARTERS, Fingerprint, Span
 from boundedlab.data.inputs import load
+from boundedlab.data.sources import Located
 from boundedlab.errors import ConfigError, DataError, exit_on_user_error
 from boundedlab.files import write_text
 from boundedlab.fingerprint import checksum

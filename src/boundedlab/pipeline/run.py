@@ -10,7 +10,7 @@ from typing import Any, Self
 from filelock import FileLock, Timeout
 from pydantic import BaseModel, Field
 
-from boundedlab.downloads.cache import PLAN, Downloads, plan_downloads
+from boundedlab.data.downloads.cache import PLAN, Downloads, plan_downloads
 from boundedlab.errors import BoundedLabError, exit_on_user_error
 from boundedlab.files import workflow_root, write_text
 from boundedlab.fingerprint import PACKAGE, checksum, code_digest, digest

@@ -14,7 +14,7 @@ ALLOWED_STRAYS = 0.1
 
 
 @dataclass
-class Outcome:
+class CheckResult:
     compared: int = 0
     drifted: list[str] = field(default_factory=list)
     strays: list[str] = field(default_factory=list)
@@ -61,10 +61,10 @@ class Outcome:
         return "\n".join(lines)
 
 
-def check(name: str, folder: Path = REFERENCE, strict: bool = False) -> Outcome:
+def check(name: str, folder: Path = REFERENCE, strict: bool = False) -> CheckResult:
     """`strict` allows no strays, for a rerun on a machine that the references come from."""
     run, home = open_run(name)
-    outcome = Outcome()
+    outcome = CheckResult()
     for study, found in groupby(items(run, home), lambda item: item.study):
         outcome.add(found, read_reference(folder / run.scale / f"{study}.csv"))
     if strict:

@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from boundedlab.models.loading import model_files
+from boundedlab.catalogue.loading import model_files
 from boundedlab.pipeline.plan import StudyPlan
 
 

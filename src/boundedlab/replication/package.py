@@ -11,7 +11,7 @@ from typing import Any
 
 import yaml
 
-from boundedlab.data.catalogue import Located
+from boundedlab.data.sources import Located
 from boundedlab.errors import exit_on_user_error
 from boundedlab.files import atomic, workflow_root
 from boundedlab.fingerprint import PACKAGE, checksum
@@ -35,7 +35,7 @@ Contents = dict[str, Path | str]
 
 
 @dataclass(frozen=True)
-class DataFile:
+class PackagedFile:
     """An input, as the README lists it."""
 
     located: Located
@@ -109,18 +109,20 @@ def _references(run: Run) -> Contents:
     }
 
 
-def _inputs(run: Run) -> dict[str, DataFile]:
+def _inputs(run: Run) -> dict[str, PackagedFile]:
     inputs = {}
     for task in run.tasks:
         for name, located in task.series.items():
             file = Path(located.source.file)
             within = Path("own", name, file.name) if located.source.is_own_file else file
             place = (RAW_DATA / within).as_posix()
-            inputs[name] = DataFile(located, place, checksum(located.path) if located.path else "")
+            inputs[name] = PackagedFile(
+                located, place, checksum(located.path) if located.path else ""
+            )
     return inputs
 
 
-def _settings(run: Run, inputs: dict[str, DataFile], models: dict[str, Any]) -> str:
+def _settings(run: Run, inputs: dict[str, PackagedFile], models: dict[str, Any]) -> str:
     settings: dict[str, Any] = run.overlay | {
         "data": "bundled" if run.data == "bundled" else RAW_DATA,
         "scale": run.scale,

@@ -11,24 +11,24 @@ from boundedlab.report.text import Rich, tex
 
 
 @dataclass(frozen=True)
-class Block:
+class Passage:
     kind: Literal["heading", "equation", "list", "paragraph"]
     items: tuple[Rich, ...] = ()
     equation: str = ""
 
 
-def parse_account(source: str) -> list[Block]:
+def parse_account(source: str) -> list[Passage]:
     return [_block(text.strip()) for text in re.split(r"\n\s*\n", source) if text.strip()]
 
 
-def _block(text: str) -> Block:
+def _block(text: str) -> Passage:
     if text.startswith("$$"):
-        return Block("equation", equation=" ".join(text.strip("$").split()))
+        return Passage("equation", equation=" ".join(text.strip("$").split()))
     if text.startswith("## "):
-        return Block("heading", (_prose(text[3:]),))
+        return Passage("heading", (_prose(text[3:]),))
     if text.startswith("- "):
-        return Block("list", tuple(map(_prose, re.split(r"^- ", text, flags=re.MULTILINE)[1:])))
-    return Block("paragraph", (_prose(text),))
+        return Passage("list", tuple(map(_prose, re.split(r"^- ", text, flags=re.MULTILINE)[1:])))
+    return Passage("paragraph", (_prose(text),))
 
 
 def _prose(text: str) -> Rich:

@@ -20,7 +20,7 @@ from boundedlab.report.exhibit import Claim, Content, Evidence, Exhibit, Part, S
 from boundedlab.report.figures import save_figure, use_style
 from boundedlab.report.render import render
 from boundedlab.report.table import Table, to_csv
-from boundedlab.report.verdicts import Comparison, Group, judge
+from boundedlab.report.verdicts import ComparedNumber, Group, judge
 
 
 def build_exhibit(
@@ -115,7 +115,7 @@ def _save(part: Part, stem: Path) -> StoredPart:
     )
 
 
-def _score(comparison: Comparison, monte_carlo: bool) -> Score:
+def _score(comparison: ComparedNumber, monte_carlo: bool) -> Score:
     on_data = Group.DATA if comparison.published.kind == "data" else Group.ESTIMATE
     return Score(
         row=comparison.published.row,

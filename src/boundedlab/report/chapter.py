@@ -5,7 +5,7 @@ from typing import Any, Literal, get_args
 
 from pydantic import BaseModel, ConfigDict
 
-from boundedlab.report.account import Block
+from boundedlab.report.account import Passage
 from boundedlab.report.claims import Outcome as Outcome
 from boundedlab.report.claims import Reason
 from boundedlab.report.text import Rich
@@ -109,7 +109,7 @@ class Chapter(Stored):
     authors: str
     reference: str
     journal: str = ""
-    account: list[Block]
+    account: list[Passage]
     claims: list[StoredClaim]
     exhibits: list[StoredExhibit]
     inputs: dict[str, dict[str, Any]]

@@ -13,7 +13,7 @@ from boundedlab.report.claims import Finding as Finding
 from boundedlab.report.statistics import Statistic
 from boundedlab.report.table import Table
 from boundedlab.report.text import Text
-from boundedlab.report.verdicts import Comparison, Published, judge
+from boundedlab.report.verdicts import ComparedNumber, Published, judge
 from boundedlab.results import Results
 from boundedlab.settings import Section
 
@@ -32,7 +32,7 @@ class Evidence(Generic[Settings]):
     published_files: Mapping[str, Mapping[tuple[str, str], Published]]
     exhibit: str = ""
     used: list[str] = field(default_factory=list)
-    comparisons: dict[tuple[str, str], Comparison] = field(default_factory=dict)
+    comparisons: dict[tuple[str, str], ComparedNumber] = field(default_factory=dict)
     differing: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
     """By task and series, how an input behind the task differs from the reference."""
     disregarded: set[str] = field(default_factory=set)
@@ -75,7 +75,7 @@ class Evidence(Generic[Settings]):
         caveat: str = "",
         task: str = "",
         converged: bool = True,
-    ) -> Comparison:
+    ) -> ComparedNumber:
         """Judge our number against the published one, for the scoreboard and as a table cell.
 
         `cause` is the note if they differ, and starts with "Shown:", "Suspected:" or

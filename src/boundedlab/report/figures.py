@@ -13,7 +13,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import Locator, MaxNLocator
 from numpy.typing import ArrayLike
 
-from boundedlab.report.verdicts import Comparison, Verdict
+from boundedlab.report.verdicts import ComparedNumber, Verdict
 
 # These differ in lightness and come with their own dashes, so they survive greyscale printing.
 INK, BLUE, ORANGE, GREY, PALE = "#1a1a1a", "#2166ac", "#e08214", "#8c8c8c", "#dcdcdc"
@@ -102,7 +102,7 @@ def sampling_density(axes: Axes, draws: ArrayLike, truth: float) -> None:
             axes.axvline(end, color=BLUE, linestyle="--", linewidth=0.7, label="Central 95%")
 
 
-def agreement(axes: Axes, comparisons: Sequence[Comparison]) -> None:
+def agreement(axes: Axes, comparisons: Sequence[ComparedNumber]) -> None:
     """Our numbers against the published ones, marked by verdict."""
     marks = {
         Verdict.MATCHES: ("o", BLUE),

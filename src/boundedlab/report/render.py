@@ -16,7 +16,7 @@ from boundedlab.report.recorded import Recorded
 from boundedlab.report.table import Heading, cell_text, published_text
 from boundedlab.report.tallies import ReadingsGrid, Tally, by_group
 from boundedlab.report.text import Rich, mathml, to_html, to_latex, to_plain
-from boundedlab.report.verdicts import Comparison, Group, Verdict
+from boundedlab.report.verdicts import ComparedNumber, Group, Verdict
 from boundedlab.report.wording import capitalised
 
 TEMPLATES = Path(__file__).parent / "templates"
@@ -48,7 +48,7 @@ def _environment(**options: Any) -> jinja2.Environment:
     )
     environment.globals.update(groups=list(Group))
     environment.tests.update(
-        comparison=lambda cell: isinstance(cell, Comparison),
+        comparison=lambda cell: isinstance(cell, ComparedNumber),
         heading=lambda row: isinstance(row, Heading),
     )
     return environment

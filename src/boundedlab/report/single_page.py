@@ -34,12 +34,12 @@ Block = Text | Caption | Caveat | Table | Figure
 
 
 @dataclass(frozen=True)
-class Section:
+class PageSection:
     title: Text
     blocks: Sequence[Block]
 
 
-def single_page(title: Text, sections: Sequence[Section], subtitle: Text = "") -> str:
+def single_page(title: Text, sections: Sequence[PageSection], subtitle: Text = "") -> str:
     parts = [
         (one.title, [block_html(block, one.title) for block in one.blocks]) for one in sections
     ]

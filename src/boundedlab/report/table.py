@@ -11,7 +11,7 @@ from numbers import Integral, Real
 from operator import itemgetter
 
 from boundedlab.report.text import Rich, Text, tex, to_csv_field, to_plain
-from boundedlab.report.verdicts import Comparison
+from boundedlab.report.verdicts import ComparedNumber
 
 DEFAULT_DECIMALS = 3
 LARGEST_PLAIN_NUMBER = 1e7
@@ -27,7 +27,7 @@ class Number:
     frame: str = "{}"
 
 
-Cell = Text | Number | Comparison | float | int | None
+Cell = Text | Number | ComparedNumber | float | int | None
 
 
 @dataclass(frozen=True)
@@ -62,7 +62,7 @@ class Table:
         """For each column, whether it holds published numbers."""
         body = [row for row in self.rows if not isinstance(row, Heading)]
         places = range(len(self.columns))
-        return [any(isinstance(row[n], Comparison) for row in body) for n in places]
+        return [any(isinstance(row[n], ComparedNumber) for row in body) for n in places]
 
     @cached_property
     def widths(self) -> list[int]:
@@ -116,7 +116,7 @@ def cell_text(cell: Cell) -> Text:
     match cell:
         case None:
             return ""
-        case Comparison():
+        case ComparedNumber():
             return _number(cell.reproduced, f".{min(max(cell.published.decimals, 0), 8)}f")
         case Number():
             before, _, after = cell.frame.partition("{}")
@@ -130,7 +130,7 @@ def cell_text(cell: Cell) -> Text:
     return cell
 
 
-def published_text(comparison: Comparison) -> str:
+def published_text(comparison: ComparedNumber) -> str:
     return f"{comparison.published.value:f}".replace("-", "\N{MINUS SIGN}")
 
 
@@ -165,7 +165,7 @@ def to_csv(table: Table) -> str:
         line = list(panel or [""] * has_panels)
         for cell, has_verdicts in zip(row, compared, strict=True):
             line.append(_csv_value(cell))
-            if isinstance(cell, Comparison):
+            if isinstance(cell, ComparedNumber):
                 line += [f"{cell.published.value:f}", cell.verdict]
             elif has_verdicts:
                 line += ["", ""]
@@ -185,7 +185,7 @@ def csv_number(value: float) -> str:
 
 def _csv_value(cell: Cell) -> str:
     match cell:
-        case Comparison():
+        case ComparedNumber():
             return csv_number(cell.reproduced)
         case Number():
             return csv_number(cell.value)

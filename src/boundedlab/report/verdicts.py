@@ -72,7 +72,7 @@ class Published(BaseModel):
 
 
 @dataclass(frozen=True)
-class Comparison:
+class ComparedNumber:
     """A published number beside ours: a table cell, and a row of the scoreboard."""
 
     published: Published
@@ -100,19 +100,19 @@ def judge(
     caveat: str = "",
     cause: str = "",
     converged: bool = True,
-) -> Comparison:
+) -> ComparedNumber:
     """`caveat` says why no verdict is possible; `cause` is the note if the numbers differ."""
     value = value_of(ours)
     if not caveat and isinstance(ours, Statistic) and ours.runs < ours.runs_needed:
         caveat = TOO_FEW_RUNS
     if caveat:
-        return Comparison(published, value, math.nan, Verdict.NOT_COMPARABLE, caveat)
+        return ComparedNumber(published, value, math.nan, Verdict.NOT_COMPARABLE, caveat)
     tolerance = _tolerance(published, ours, value)
     # The factor keeps a number that lies exactly on the limit from failing by binary rounding.
     if abs(value - float(published.value)) <= tolerance * (1 + 1e-9):
         weakness = _weakness(float(published.value), tolerance, converged)
-        return Comparison(published, value, tolerance, Verdict.MATCHES, "", weakness)
-    return Comparison(published, value, tolerance, Verdict.DIFFERS, cause or UNEXPLAINED)
+        return ComparedNumber(published, value, tolerance, Verdict.MATCHES, "", weakness)
+    return ComparedNumber(published, value, tolerance, Verdict.DIFFERS, cause or UNEXPLAINED)
 
 
 def _weakness(target: float, tolerance: float, converged: bool) -> Weakness | None:

@@ -27,7 +27,7 @@ _NEIGHBOURING_CELLS = 60_000
 
 
 @dataclass(frozen=True)
-class Reading:
+class ReadSeries:
     name: str
     values: dict[datetime.date, float]
     """Oldest first. A missing value is NaN."""
@@ -37,7 +37,7 @@ class Reading:
     """If not, the dates only number the rows."""
 
 
-class Table:
+class ParsedTable:
     """One plain table. Only the columns that are asked for have to be sound.
 
     `shared` says that the options serve other files too, so that not all need to apply.
@@ -59,7 +59,7 @@ class Table:
     def find(self, name: str | None) -> Column:
         return self.contents.find(name)
 
-    def read(self, column: Column) -> Reading:
+    def read(self, column: Column) -> ReadSeries:
         notes, name = list(self.notes), column.name or "value"
         layout = self.layout if column.rows is None else self.layout.only(column.rows)
         layout = frequencies.finest(layout, column.position, notes)
@@ -80,7 +80,7 @@ class Table:
             notes.append(f"The file runs newest first and has no times: its {keep} row is kept.")
         remedy = partial(self.contents.remedy_for_repeats, column)
         values = repeats.by_date(dates, numbers, lines, rows, keep, remedy)
-        return Reading(name, values, notes, bool(layout.date_columns))
+        return ReadSeries(name, values, notes, bool(layout.date_columns))
 
     @property
     def _date_options(self) -> ReadOptions:
@@ -160,9 +160,9 @@ class DataFile:
         shared: bool = False,
     ) -> None:
         self.path = path
-        self.tables: list[Table] = []
+        self.tables: list[ParsedTable] = []
         self._faults: list[DataError] = []
-        self._numbers: dict[Table, int] = {}
+        self._numbers: dict[ParsedTable, int] = {}
         with about(path), _no_collections():
             content = read_content(path) if content is None else content
             sheets = (
@@ -176,7 +176,7 @@ class DataFile:
                 alone = undated and not self._several
                 for number, part in parts.items():
                     with self._fault_kept(part):
-                        self.tables.append(Table(part, options, alone, shared))
+                        self.tables.append(ParsedTable(part, options, alone, shared))
                         self._numbers[self.tables[-1]] = number
             # A sheet with a faulty table says more than a cover page.
             self._faults.sort(key=lambda fault: isinstance(fault, NoTableError))
@@ -202,7 +202,7 @@ class DataFile:
     def has(self, name: str) -> bool:
         return any(_has(table, name) for table in self.tables)
 
-    def read(self, name: str | None = None) -> Reading:
+    def read(self, name: str | None = None) -> ReadSeries:
         with about(self.path), _no_collections():
             tables = self.tables
             if name is not None and len(tables) > 1:
@@ -231,7 +231,7 @@ class DataFile:
             reading.notes.insert(0, f"The sheet is {quoted(tables[0].sheet.name)}.")
         return reading
 
-    def _which_table(self, tables: Sequence[Table], name: str | None) -> str:
+    def _which_table(self, tables: Sequence[ParsedTable], name: str | None) -> str:
         sheets = dict.fromkeys(table.sheet.name for table in tables)
         if len(sheets) > 1:
             return f"several sheets hold data: {listed(sheets)}. Choose with {option('sheet')}."
@@ -272,7 +272,7 @@ def _parts(tables: list[Sheet], wanted: str | None, shared: bool) -> dict[int, S
     return {at: replace(parts[at], aside=False) for at in found}
 
 
-def _has(table: Table, name: str) -> bool:
+def _has(table: ParsedTable, name: str) -> bool:
     try:
         table.find(name)
     except DataError as fault:

@@ -15,8 +15,8 @@ from scipy.special import multigammaln
 from boundedlab.arrays import Booleans, Floats
 from boundedlab.core.dynamics import Dynamics, History
 from boundedlab.errors import ModelError
-from boundedlab.models.interface import Model, Parameters
-from boundedlab.models.motion.linear import LinearDynamics
+from boundedlab.interface.model import Model, Parameters
+from boundedlab.models.linear_dynamics import LinearDynamics
 
 TIGHTNESS = 0.2
 """The prior SD of a series' coefficient on its own first lag. It falls as one over the lag."""

@@ -7,8 +7,8 @@ import numpy as np
 
 from boundedlab.arrays import Floats
 from boundedlab.core.dynamics import Dynamics, History
+from boundedlab.interface.model import Model, Parameters
 from boundedlab.jit import kernel
-from boundedlab.models.interface import Model, Parameters
 
 # The variance starts at the mean square of this many first errors.
 FIRST_ERRORS = 50

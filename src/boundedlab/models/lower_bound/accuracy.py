@@ -5,7 +5,7 @@ import itertools
 import numpy as np
 
 from boundedlab.arrays import Booleans, Floats
-from boundedlab.core.kalman import StateSpace
+from boundedlab.core.linear.kalman import StateSpace
 from boundedlab.errors import ModelError
 from boundedlab.models.lower_bound import equations
 from boundedlab.models.lower_bound.dynamics import (

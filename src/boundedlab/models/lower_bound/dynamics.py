@@ -9,8 +9,8 @@ from functools import cache
 import numpy as np
 
 from boundedlab.arrays import Booleans, Floats, Integers
-from boundedlab.core.fours import add_four
-from boundedlab.core.markov_model import MarkovModel
+from boundedlab.core.particles.markov_model import MarkovModel
+from boundedlab.core.simd.fours import add_four
 from boundedlab.jit import kernel
 from boundedlab.models.lower_bound.grid import Axis, locate
 from boundedlab.models.lower_bound.solver import NotSolvedError, Solution

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from boundedlab.core.linear_expectations import LinearSolution, solve_linear
+from boundedlab.core.linear.rational_expectations import LinearSolution, solve_linear
 
 OUTPUT, INFLATION, RATE, TECHNOLOGY, PREFERENCE, MARGINAL_UTILITY = range(6)
 

@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from boundedlab.arrays import Floats, Integers
-from boundedlab.core.exponential import exp
-from boundedlab.core.logarithm import log
+from boundedlab.core.simd.exponential import exp
+from boundedlab.core.simd.logarithm import log
 from boundedlab.jit import kernel
 from boundedlab.models.lower_bound.splines import Matrices, along_axes
 from boundedlab.models.lower_bound.time_iteration import Economy, Nodes, integrands, respond

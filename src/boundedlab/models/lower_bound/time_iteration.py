@@ -19,8 +19,8 @@ from typing import NamedTuple
 import numpy as np
 
 from boundedlab.arrays import Floats
-from boundedlab.core.exponential import exp
-from boundedlab.core.logarithm import log
+from boundedlab.core.simd.exponential import exp
+from boundedlab.core.simd.logarithm import log
 from boundedlab.jit import kernel
 from boundedlab.models.lower_bound.equations import Parameters, SteadyState
 from boundedlab.models.lower_bound.grid import Axis, Grid, locate, node

@@ -11,14 +11,14 @@ import numpy as np
 from numba.np.unsafe.ndarray import to_fixed_tuple
 
 from boundedlab.arrays import Floats, Integers
-from boundedlab.core.logarithm import log
-from boundedlab.core.normal_draws import fill_normal
-from boundedlab.core.particles import (
+from boundedlab.core.particles.steps import (
     IMPOSSIBLE,
     LOG_ROOT_TWO_PI,
     normalise,
     systematic_resample,
 )
+from boundedlab.core.simd.logarithm import log
+from boundedlab.core.simd.normal_draws import fill_normal
 from boundedlab.models.step.records import as_record, as_tuple, with_columns
 
 Numbers = tuple[float, ...]

@@ -18,10 +18,10 @@ def check_source(step: Step, names: Names) -> None:
     except (OSError, SyntaxError):
         return
     if function := next((n for n in ast.walk(tree) if isinstance(n, ast.FunctionDef)), None):
-        _Walk(step, names).check(function)
+        _SourceWalk(step, names).check(function)
 
 
-class _Walk:
+class _SourceWalk:
     """Follows which variables are set for certain. None stands for code that is not reached."""
 
     def __init__(self, step: Step, names: Names) -> None:

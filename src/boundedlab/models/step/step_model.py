@@ -10,7 +10,7 @@ import numpy as np
 from boundedlab.arrays import Floats, Integers
 from boundedlab.core.dynamics import Dynamics, History
 from boundedlab.errors import ConfigError, ModelError, suggestion
-from boundedlab.models.interface import PARTICLES, Model, Moments, Parameters
+from boundedlab.interface.model import PARTICLES, Model, Moments, Parameters
 from boundedlab.models.step import replay, shock_map, surplus
 from boundedlab.models.step.compilation import Compiled
 from boundedlab.models.step.declaration import Declaration, Step, declare, place

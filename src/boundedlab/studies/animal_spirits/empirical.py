@@ -8,17 +8,17 @@ import pandas as pd
 
 from boundedlab.arrays import Floats
 from boundedlab.errors import ModelError
-from boundedlab.estimators import moments
-from boundedlab.estimators.fit import Parameters
+from boundedlab.estimators.moments import matching as moments
 from boundedlab.experiments.robustness import cases, grid
+from boundedlab.interface.fit import Parameters
 from boundedlab.pipeline.context import Context
 from boundedlab.results import Outputs
 from boundedlab.seeds import stream
 from boundedlab.studies.animal_spirits import estimation
 from boundedlab.studies.animal_spirits.estimation import STUDY
 from boundedlab.studies.animal_spirits.settings import (
-    Estimator,
-    Experiment,
+    EstimatorSettings,
+    FitExperiment,
     Readings,
     Specification,
 )
@@ -26,26 +26,26 @@ from boundedlab.studies.animal_spirits.settings import (
 LONG_SIMULATION = 100_000
 
 
-def estimates(settings: Experiment, context: Context) -> Outputs:
+def estimates(settings: FitExperiment, context: Context) -> Outputs:
     return {"fits": fits_on(_data(context), settings, context)}
 
 
-def fits_on(data: Floats, settings: Experiment, context: Context) -> pd.DataFrame:
+def fits_on(data: Floats, settings: FitExperiment, context: Context) -> pd.DataFrame:
     return grid(seeds(settings), partial(fit_row, settings, data=data, seed=context.seed), context)
 
 
-def seeds(settings: Experiment) -> dict[str, int]:
+def seeds(settings: FitExperiment) -> dict[str, int]:
     """A bounded model is fitted once per seed; the rational model simulates nothing."""
     runs = {"bounded": settings.runs, "rational": 1}
     return {name: runs[spec.expectations] for name, spec in settings.cells.items()}
 
 
-def replications(settings: Experiment) -> list[tuple[str, int]]:
+def replications(settings: FitExperiment) -> list[tuple[str, int]]:
     return cases(seeds(settings))
 
 
 def fit_row(
-    settings: Experiment, name: str, run: int, data: Floats, seed: int
+    settings: FitExperiment, name: str, run: int, data: Floats, seed: int
 ) -> dict[str, object]:
     spec, estimator = settings.cells[name], settings.estimator
     # A run has the same shocks in every cell and task, so that their results can be paired.
@@ -70,7 +70,7 @@ def readings(settings: Readings, context: Context) -> Outputs:
     return {**estimates(settings, context), "at_point": at_point}
 
 
-def fitted(settings: Experiment, context: Context) -> Outputs:
+def fitted(settings: FitExperiment, context: Context) -> Outputs:
     """Covariance profiles and one simulated path of each model, at its mean estimate."""
     data, fits = _data(context), context.inputs["estimates"].table("fits")
     target, burn_in = estimation.target_of(data, settings.estimator), settings.estimator.burn_in
@@ -111,7 +111,7 @@ def _path(spec: Specification, point: Parameters, shocks: Floats) -> dict[str, F
 
 def long_run(
     spec: Specification,
-    estimator: Estimator,
+    estimator: EstimatorSettings,
     point: Parameters,
     seed: int,
     sample_length: int,

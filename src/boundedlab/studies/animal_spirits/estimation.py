@@ -3,16 +3,18 @@
 import numpy as np
 
 from boundedlab.arrays import Floats
-from boundedlab.estimators import moments
-from boundedlab.estimators.covariance_matching import CANDIDATES_PER_START as CANDIDATES_PER_START
-from boundedlab.estimators.covariance_matching import CovarianceMatching
-from boundedlab.estimators.fit import Box, Fit, Parameters
-from boundedlab.estimators.likelihood import LogLikelihood
-from boundedlab.estimators.scored_likelihood import scored
-from boundedlab.models.built_in.animal_spirits import AnimalSpirits, as_switching
-from boundedlab.models.built_in.three_equations import Rational
-from boundedlab.models.switching_lanes import SideBySide
-from boundedlab.studies.animal_spirits.settings import Estimator, Specification
+from boundedlab.estimators.likelihood.analytic_scores import scored
+from boundedlab.estimators.likelihood.maximum import LogLikelihood
+from boundedlab.estimators.moments import matching as moments
+from boundedlab.estimators.moments.covariance_matching import (
+    CANDIDATES_PER_START as CANDIDATES_PER_START,
+)
+from boundedlab.estimators.moments.covariance_matching import CovarianceMatching
+from boundedlab.interface.fit import Box, Fit, Parameters
+from boundedlab.models.animal_spirits.model import AnimalSpirits, as_switching
+from boundedlab.models.heuristic_switching.switching_lanes import SideBySide
+from boundedlab.models.new_keynesian.model import Rational
+from boundedlab.studies.animal_spirits.settings import EstimatorSettings, Specification
 
 STUDY = "animal_spirits"
 
@@ -36,12 +38,12 @@ def complete(spec: Specification, point: Parameters) -> dict[str, float]:
     return as_switching(values) if spec.expectations == "bounded" else values
 
 
-def box_of(spec: Specification, estimator: Estimator) -> Box:
+def box_of(spec: Specification, estimator: EstimatorSettings) -> Box:
     bounds = estimator.bounds | spec.bounds
     return Box({name: bounds[name] for name in spec.free})
 
 
-def matching(spec: Specification, one: Estimator) -> CovarianceMatching:
+def matching(spec: Specification, one: EstimatorSettings) -> CovarianceMatching:
     effort = one.lags, one.hac_lags, one.simulation_size, one.burn_in, one.steps
     by_sample = spec.simulation == "samples"
     return CovarianceMatching(model_for(spec), box_of(spec, one), held(spec), *effort, by_sample)
@@ -53,7 +55,7 @@ def simulate(spec: Specification, point: Parameters, shocks: Floats) -> Floats:
 
 def model_moments(
     spec: Specification,
-    estimator: Estimator,
+    estimator: EstimatorSettings,
     periods: int,
     generator: np.random.Generator,
     sample_length: int | None = None,
@@ -61,12 +63,12 @@ def model_moments(
     return matching(spec, estimator).implied(periods, generator, sample_length)
 
 
-def target_of(data: Floats, estimator: Estimator) -> moments.Target:
+def target_of(data: Floats, estimator: EstimatorSettings) -> moments.Target:
     return moments.sample_target(data, estimator.lags, estimator.hac_lags)
 
 
 def fit(
-    spec: Specification, estimator: Estimator, data: Floats, generator: np.random.Generator
+    spec: Specification, estimator: EstimatorSettings, data: Floats, generator: np.random.Generator
 ) -> Fit:
     starts = estimator.rational_starts if spec.expectations == "rational" else estimator.starts
     initial = {str(name): value for name, value in estimator.initial.items()}
@@ -75,7 +77,7 @@ def fit(
 
 def standard_errors(
     spec: Specification,
-    estimator: Estimator,
+    estimator: EstimatorSettings,
     data: Floats,
     estimate: Parameters,
     generator: np.random.Generator,

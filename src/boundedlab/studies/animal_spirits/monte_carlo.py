@@ -3,19 +3,19 @@
 import numpy as np
 import pandas as pd
 
-from boundedlab.estimators.fit import Parameters
 from boundedlab.experiments.monte_carlo import Design
 from boundedlab.experiments.robustness import grid
 from boundedlab.experiments.schedule import Row
+from boundedlab.interface.fit import Parameters
 from boundedlab.pipeline.context import Context
 from boundedlab.results import Outputs
 from boundedlab.seeds import stream
 from boundedlab.studies.animal_spirits import estimation
 from boundedlab.studies.animal_spirits.estimation import STUDY
-from boundedlab.studies.animal_spirits.settings import Experiment, Recovery
+from boundedlab.studies.animal_spirits.settings import FitExperiment, Recovery
 
 
-def bootstrap(settings: Experiment, context: Context) -> Outputs:
+def bootstrap(settings: FitExperiment, context: Context) -> Outputs:
     """J on samples drawn from each fitted model, with weights and estimates found afresh.
 
     The samples take the seeds' estimates in turn as the truth. `observed` is that seed's J.
@@ -26,7 +26,7 @@ def bootstrap(settings: Experiment, context: Context) -> Outputs:
 
 
 def bootstrap_fits(
-    settings: Experiment, estimates: pd.DataFrame, periods: int, context: Context
+    settings: FitExperiment, estimates: pd.DataFrame, periods: int, context: Context
 ) -> pd.DataFrame:
     fits = dict(list(estimates.groupby("cell")))
 
@@ -51,7 +51,11 @@ def recovery(settings: Recovery, context: Context) -> Outputs:
 
 
 def _refit(
-    settings: Experiment, cell: str, truth: Parameters, periods: int, generator: np.random.Generator
+    settings: FitExperiment,
+    cell: str,
+    truth: Parameters,
+    periods: int,
+    generator: np.random.Generator,
 ) -> Row:
     spec, estimator = settings.cells[cell], settings.estimator
     values = {**truth, **estimation.held(spec)}

@@ -6,10 +6,10 @@ from functools import partial
 from boundedlab.pipeline.tasks import Task
 from boundedlab.studies.animal_spirits.settings import (
     AcrossSamples,
-    Experiment,
+    FitExperiment,
     Readings,
     Recovery,
-    Sample,
+    SampleSettings,
     Settings,
     Specification,
     Variants,
@@ -22,8 +22,8 @@ def tasks(settings: Settings) -> list[Task]:
     def columns(*names: str) -> dict[str, Specification]:
         return {name: settings.columns[name] for name in names}
 
-    def experiment(cells: Mapping[str, Specification], runs: int) -> Experiment:
-        return Experiment(cells=dict(cells), estimator=estimator, runs=runs)
+    def experiment(cells: Mapping[str, Specification], runs: int) -> FitExperiment:
+        return FitExperiment(cells=dict(cells), estimator=estimator, runs=runs)
 
     pair = columns(settings.rational, settings.bounded)
     estimates = experiment(settings.columns, runs.estimates)
@@ -95,5 +95,5 @@ def _us_with_deflator(settings: Settings) -> AcrossSamples:
     )
 
 
-def _series(samples: Iterable[Sample]) -> tuple[str, ...]:
+def _series(samples: Iterable[SampleSettings]) -> tuple[str, ...]:
     return tuple(dict.fromkeys(name for sample in samples for name in sample.series))

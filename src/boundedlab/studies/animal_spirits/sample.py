@@ -6,14 +6,14 @@ from boundedlab.data.observables import cycles as observables
 from boundedlab.data.quarterly import by_quarter
 from boundedlab.pipeline.context import Context
 from boundedlab.results import Outputs
-from boundedlab.studies.animal_spirits.settings import Sample
+from boundedlab.studies.animal_spirits.settings import SampleSettings
 
 
-def build(settings: Sample, context: Context) -> Outputs:
+def build(settings: SampleSettings, context: Context) -> Outputs:
     return {"sample": from_context(settings, context)}
 
 
-def from_context(settings: Sample, context: Context) -> pd.DataFrame:
+def from_context(settings: SampleSettings, context: Context) -> pd.DataFrame:
     chosen = {name: context.series[name] for name in settings.series}
     series, span = by_quarter(chosen, settings.span, context.stand_in)
     output, prices, rate = (series[name] for name in settings.series)

@@ -30,7 +30,7 @@ def _check_range(name: str, *values: float) -> None:
         raise ValueError(f"'{name}' cannot exceed 1, but is given {max(values):g}")
 
 
-class Sample(Section):
+class SampleSettings(Section):
     span: QuarterSpan
     output: str
     prices: str
@@ -97,7 +97,7 @@ class Specification(Section):
         return self.model_copy(update={"fixed": fixed})
 
 
-class Estimator(Section):
+class EstimatorSettings(Section):
     bounds: dict[ParameterName, Interval] = Field(min_length=len(PARAMETERS))
     lags: int = Field(default=8, ge=1, le=16)
     hac_lags: int = Field(default=5, ge=0, le=16)
@@ -126,27 +126,27 @@ class Estimator(Section):
         return 9 * self.lags + 6
 
 
-class Experiment(Section):
+class FitExperiment(Section):
     """Specifications to fit, and how often."""
 
     cells: dict[str, Specification]
-    estimator: Estimator
+    estimator: EstimatorSettings
     runs: RunCount
 
 
-class AcrossSamples(Experiment):
-    samples: dict[str, Sample]
+class AcrossSamples(FitExperiment):
+    samples: dict[str, SampleSettings]
 
 
-class Readings(Experiment):
+class Readings(FitExperiment):
     point: dict[ParameterName, float]
 
 
-class Variant(Section):
+class ReadingVariant(Section):
     """All the columns of Table 1 again, on other data, with another model or by another search."""
 
     label: str
-    sample: Sample
+    sample: SampleSettings
     inflation_shares: InflationShares = "logit"
     simulation: Simulation = "one_path"
     search: Literal["full", "from_initial", "from_published"] = "full"
@@ -162,15 +162,15 @@ class Variant(Section):
 class ModelSearch(Section):
     """Every combination of these is evaluated at the published estimates."""
 
-    sample: Sample
+    sample: SampleSettings
     timing: tuple[Timing, ...] = Field(min_length=1)
     inflation_shares: tuple[InflationShares, ...] = Field(min_length=1)
     simulation: tuple[Simulation, ...] = Field(min_length=1)
 
 
-class Variants(Experiment):
-    variants: dict[str, Variant]
-    data_search: dict[str, Sample]
+class Variants(FitExperiment):
+    variants: dict[str, ReadingVariant]
+    data_search: dict[str, SampleSettings]
     model_search: ModelSearch | None
     points: dict[str, dict[ParameterName, float]]
     rational: str
@@ -180,7 +180,7 @@ class Variants(Experiment):
     bootstrap_runs: RunCount
 
     @property
-    def samples(self) -> list[Sample]:
+    def samples(self) -> list[SampleSettings]:
         found = [*(one.sample for one in self.variants.values()), *self.data_search.values()]
         return [*found, self.model_search.sample] if self.model_search else found
 
@@ -193,7 +193,7 @@ class Truth(Section):
     periods: PeriodCount = Field(ge=FEWEST_QUARTERS)
 
 
-class Recovery(Experiment):
+class Recovery(FitExperiment):
     truths: dict[str, Truth]
     points: dict[str, dict[ParameterName, float]]
 
@@ -234,8 +234,8 @@ def _with_sample(sample: dict[str, Any], owner: dict[str, Any]) -> dict[str, Any
 
 
 class Settings(Section):
-    sample: Sample
-    estimator: Estimator
+    sample: SampleSettings
+    estimator: EstimatorSettings
     columns: dict[str, Specification]
     """Of Table 1."""
     rational: str
@@ -246,14 +246,14 @@ class Settings(Section):
     """Inputs, by column: the paper's estimates, which the further experiments start from."""
     memory: list[str] = Field(min_length=1)
     """Columns to estimate again with ρ free."""
-    us_samples: dict[str, Sample] = Field(min_length=1)
+    us_samples: dict[str, SampleSettings] = Field(min_length=1)
     us_columns: list[str] = Field(min_length=1)
     """The bounded models to set against the rational one on US data."""
-    data_choices: dict[str, Sample] = Field(min_length=1)
+    data_choices: dict[str, SampleSettings] = Field(min_length=1)
     readings: dict[str, Specification] = Field(min_length=1)
     recovery: dict[str, Truth] = Field(min_length=1)
-    variants: dict[str, Variant] = Field(default={})
-    data_search: dict[str, Sample] = Field(default={})
+    variants: dict[str, ReadingVariant] = Field(default={})
+    data_search: dict[str, SampleSettings] = Field(default={})
     """Samples on which the rational model is evaluated at its published estimate, and fitted."""
     model_search: ModelSearch | None = None
     us_deflator: str = "GDPDEF"

@@ -9,10 +9,10 @@ import pandas as pd
 
 from boundedlab.arrays import Floats
 from boundedlab.errors import DataError
-from boundedlab.estimators import moments
-from boundedlab.estimators.fit import Parameters
+from boundedlab.estimators.moments import matching as moments
 from boundedlab.experiments.robustness import grid
 from boundedlab.experiments.schedule import Row
+from boundedlab.interface.fit import Parameters
 from boundedlab.pipeline.context import Context
 from boundedlab.results import Outputs
 from boundedlab.seeds import stream
@@ -22,11 +22,11 @@ from boundedlab.studies.animal_spirits.estimation import STUDY
 from boundedlab.studies.animal_spirits.monte_carlo import bootstrap_fits
 from boundedlab.studies.animal_spirits.sample import from_context
 from boundedlab.studies.animal_spirits.settings import (
-    Experiment,
+    FitExperiment,
     ModelSearch,
-    Sample,
+    ReadingVariant,
+    SampleSettings,
     Specification,
-    Variant,
     Variants,
 )
 
@@ -38,7 +38,7 @@ def run(settings: Variants, context: Context) -> Outputs:
     left_out: list[str] = []
 
     @cache
-    def gaps(sample: Sample) -> Floats | None:
+    def gaps(sample: SampleSettings) -> Floats | None:
         try:
             if absent := [name for name in sample.series if name not in context.series]:
                 raise DataError(f"The series {absent[0]} is not at hand.")
@@ -70,14 +70,14 @@ def run(settings: Variants, context: Context) -> Outputs:
 
 
 def _experiments(
-    settings: Variants, variant: Variant, data: Floats, context: Context
+    settings: Variants, variant: ReadingVariant, data: Floats, context: Context
 ) -> Iterator[tuple[str, pd.DataFrame]]:
     cells = {name: variant.applied_to(spec) for name, spec in settings.cells.items()}
 
-    def experiment(cells: Mapping[str, Specification], runs: int) -> Experiment:
-        return Experiment(cells=dict(cells), estimator=settings.estimator, runs=runs)
+    def experiment(cells: Mapping[str, Specification], runs: int) -> FitExperiment:
+        return FitExperiment(cells=dict(cells), estimator=settings.estimator, runs=runs)
 
-    def fitted(design: Experiment) -> pd.DataFrame:
+    def fitted(design: FitExperiment) -> pd.DataFrame:
         def fit(name: str, number: int) -> Row:
             spec = design.cells[name]
             if variant.search == "full" or spec.expectations == "rational":

@@ -8,11 +8,11 @@ import math
 import numpy as np
 import pandas as pd
 
-from boundedlab.estimators.fit import Box
-from boundedlab.models.market_plain_arithmetic import maximise
+from boundedlab.interface.fit import Box
+from boundedlab.models.brock_hommes.plain_arithmetic import maximise
 from boundedlab.pipeline.context import Context
 from boundedlab.results import Outputs
-from boundedlab.studies.brock_hommes.monte_carlo import Experiment, Sample, by_grid, search_box
+from boundedlab.studies.brock_hommes.monte_carlo import CellExperiment, Sample, by_grid, search_box
 from boundedlab.studies.brock_hommes.settings import Refits
 
 _MOST_EXTENSION = 8
@@ -24,7 +24,7 @@ def estimates(settings: Refits, context: Context) -> Outputs:
     return by_grid(settings.grids, settings.effort.runs, lambda one: _runs(one, wanted), context)
 
 
-def _runs(experiment: Experiment, wanted: int) -> pd.DataFrame:
+def _runs(experiment: CellExperiment, wanted: int) -> pd.DataFrame:
     cell, runs = experiment.cell, experiment.runs
     if cell.has_like_chartists:
         cell = cell.model_copy(update={"beliefs": "symmetric"})
@@ -38,7 +38,7 @@ def _runs(experiment: Experiment, wanted: int) -> pd.DataFrame:
 
 
 def _run(
-    experiment: Experiment, box: Box, run: int, generator: np.random.Generator, sample: Sample
+    experiment: CellExperiment, box: Box, run: int, generator: np.random.Generator, sample: Sample
 ) -> dict[str, float]:
     row = dict.fromkeys([*box.names, "objective", "static_objective"], math.nan)
     row |= {"run": run, "overflow_on_the_way": False}

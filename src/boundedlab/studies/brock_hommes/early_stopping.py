@@ -10,10 +10,15 @@ import numpy as np
 import pandas as pd
 from scipy.optimize import minimize
 
-from boundedlab.models.market_likelihood import Space
+from boundedlab.models.brock_hommes.likelihood import Space
 from boundedlab.pipeline.context import Context
 from boundedlab.results import Outputs
-from boundedlab.studies.brock_hommes.monte_carlo import Experiment, Sample, experiments, search_box
+from boundedlab.studies.brock_hommes.monte_carlo import (
+    CellExperiment,
+    Sample,
+    experiments,
+    search_box,
+)
 from boundedlab.studies.brock_hommes.settings import MonteCarlo
 
 
@@ -29,7 +34,7 @@ def estimates(settings: MonteCarlo, context: Context) -> Outputs:
 
 
 def _fit(
-    experiment: Experiment, generator: np.random.Generator, sample: Sample
+    experiment: CellExperiment, generator: np.random.Generator, sample: Sample
 ) -> dict[str, float]:
     box = search_box(experiment.cell)
     space, lost = Space(box, box), dict.fromkeys(box, math.nan)

@@ -8,20 +8,20 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from boundedlab.core.tabulated_density import DensityTable, tabulate
+from boundedlab.core.densities.noise_laws import draw_noise
+from boundedlab.core.densities.tabulated_density import DensityTable, tabulate
 from boundedlab.data.calendar import on_calendar
 from boundedlab.data.deviations import closing_prices, last_rows, price_deviations
 from boundedlab.errors import DataError
-from boundedlab.estimators.fit import Fit
-from boundedlab.estimators.noise_laws import draw_noise
-from boundedlab.estimators.smc import Streams
+from boundedlab.estimators.posterior.smc import Streams
 from boundedlab.experiments.rolling import over_runs
 from boundedlab.experiments.rolling import rolling as in_windows
 from boundedlab.experiments.schedule import Row
+from boundedlab.interface.fit import Fit
 from boundedlab.pipeline.context import Context
 from boundedlab.results import Outputs
 from boundedlab.seeds import stream
-from boundedlab.studies.brock_hommes.estimation import Problem, exact_inference
+from boundedlab.studies.brock_hommes.estimation import IndexEstimation, exact_inference
 from boundedlab.studies.brock_hommes.settings import (
     Estimates,
     Index,
@@ -52,7 +52,7 @@ def estimates(settings: IndexEstimates, context: Context) -> Outputs:
     for name, spec in context.progress(list(effort.specifications.items()), "specifications"):
         identity = context.seed, STUDY, index.series, name
         rows = outputs[f"sample_{name}"] = sample(index, spec, context)
-        problem = Problem(spec, rows["deviation"].to_numpy())
+        problem = IndexEstimation(spec, rows["deviation"].to_numpy())
         fits = []
         for run in range(_runs(spec, effort)):
             generator = stream(*identity, run)
@@ -91,7 +91,7 @@ def _window(
 ) -> Row:
     generator = streams(end)
     try:
-        problem = Problem(spec, window.to_numpy(), effort.discard)
+        problem = IndexEstimation(spec, window.to_numpy(), effort.discard)
         fits = [problem.fit(noise, generator, effort.starts) for noise in noises]
     except DataError as error:
         fits = [Fit.failed(spec.model.starts, str(error))] * len(noises)

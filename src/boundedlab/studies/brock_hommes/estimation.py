@@ -10,35 +10,35 @@ from dataclasses import replace
 import numpy as np
 
 from boundedlab.arrays import Floats
-from boundedlab.core.tabulated_density import DensityTable
+from boundedlab.core.densities.additive_noise import STANDARD_NORMAL
+from boundedlab.core.densities.tabulated_density import DensityTable
 from boundedlab.errors import ModelError
-from boundedlab.estimators.additive_noise import STANDARD_NORMAL
-from boundedlab.estimators.fit import Fit
-from boundedlab.estimators.likelihood import chi_square_tail
-from boundedlab.models.brock_hommes import LAGS, Market
-from boundedlab.models.built_in.brock_hommes import FEWEST_OBSERVATIONS as FEWEST_OBSERVATIONS
-from boundedlab.models.built_in.brock_hommes import scale_of
-from boundedlab.models.market_likelihood import Likelihood, Space
-from boundedlab.studies.brock_hommes.settings import Model, Specification
+from boundedlab.estimators.likelihood.maximum import chi_square_tail
+from boundedlab.interface.fit import Fit
+from boundedlab.models.brock_hommes.likelihood import MarketLikelihood, Space
+from boundedlab.models.brock_hommes.market import LAGS, Market
+from boundedlab.models.brock_hommes.model import FEWEST_OBSERVATIONS as FEWEST_OBSERVATIONS
+from boundedlab.models.brock_hommes.model import scale_of
+from boundedlab.studies.brock_hommes.settings import MarketSettings, Specification
 
 
-class Problem:
+class IndexEstimation:
     """A specification applied to a series."""
 
     def __init__(self, spec: Specification, deviations: Floats, discard: int = LAGS) -> None:
         self.spec, self.space, self.scale = spec, space_of(spec.model), scale_of(deviations)
         self._series, self._discard = deviations / self.scale, discard
         self._market = Market(spec.model.types, spec.gross_rate, "fraction" in spec.model.starts)
-        self.likelihood = Likelihood(self._market, self._series, {}, discard)
+        self.likelihood = MarketLikelihood(self._market, self._series, {}, discard)
         self.periods = self.likelihood.periods
 
-    def draw_likelihood(self, generator: np.random.Generator) -> Likelihood:
+    def draw_likelihood(self, generator: np.random.Generator) -> MarketLikelihood:
         """One run's likelihood, which differs from `likelihood` only if memory is random."""
         if self.spec.memory == 1:
             return self.likelihood
         memory = generator.integers(self.spec.memory, size=self._market.types) + 1
         market = replace(self._market, memory=tuple(memory.tolist()))
-        return Likelihood(market, self._series, {}, self._discard)
+        return MarketLikelihood(market, self._series, {}, self._discard)
 
     def fit(self, noise: DensityTable, generator: np.random.Generator, starts: int) -> Fit:
         likelihood = self.draw_likelihood(generator)
@@ -58,13 +58,13 @@ class Problem:
         return log_likelihood - self.periods * math.log(self.scale)
 
 
-def space_of(model: Model, without: tuple[str, ...] = ()) -> Space:
+def space_of(model: MarketSettings, without: tuple[str, ...] = ()) -> Space:
     starts = {name: ends for name, ends in model.starts.items() if name not in without}
     return Space(starts, {name: model.starts[name] for name in model.bounded})
 
 
 def exact_inference(
-    problem: Problem, generator: np.random.Generator, starts: int
+    problem: IndexEstimation, generator: np.random.Generator, starts: int
 ) -> dict[str, object]:
     """Exact Gaussian ML, its standard errors, and the likelihood-ratio test of β = 0."""
     found = problem.fit(STANDARD_NORMAL, generator, starts)

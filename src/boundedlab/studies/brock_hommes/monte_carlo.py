@@ -6,24 +6,24 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from boundedlab.core.lanes import LANES
-from boundedlab.core.tabulated_density import DensityTable, tabulate
+from boundedlab.core.densities.noise_laws import draw_noise
+from boundedlab.core.densities.tabulated_density import DensityTable, tabulate
+from boundedlab.core.simd.lanes import LANES
 from boundedlab.errors import ModelError
-from boundedlab.estimators.fit import Fit
-from boundedlab.estimators.noise_laws import draw_noise
-from boundedlab.models.brock_hommes import DIVERGES, LAGS, Market
-from boundedlab.models.market_likelihood import NOISE, Likelihood, Space
+from boundedlab.interface.fit import Fit
+from boundedlab.models.brock_hommes.likelihood import NOISE, MarketLikelihood, Space
+from boundedlab.models.brock_hommes.market import DIVERGES, LAGS, Market
 from boundedlab.pipeline.context import Context
 from boundedlab.results import Outputs
 from boundedlab.seeds import stream
-from boundedlab.studies.brock_hommes.settings import Cell, Grid, MonteCarlo
+from boundedlab.studies.brock_hommes.settings import Cell, CellGrid, MonteCarlo
 
 STUDY = "brock_hommes"
-Sample = tuple[Likelihood, DensityTable] | None
+Sample = tuple[MarketLikelihood, DensityTable] | None
 
 
 @dataclass(frozen=True)
-class Experiment:
+class CellExperiment:
     """A cell, and the names from which its random streams derive."""
 
     grid: str
@@ -36,7 +36,7 @@ class Experiment:
     def generator(self, run: int) -> np.random.Generator:
         return stream(self.seed, STUDY, self.grid, self.panel, self.row, run)
 
-    def sample(self, generator: np.random.Generator) -> tuple[Likelihood, DensityTable]:
+    def sample(self, generator: np.random.Generator) -> tuple[MarketLikelihood, DensityTable]:
         """One series' likelihood at the true values. Raises ModelError if the series diverges."""
         if (found := next(self._together([generator]))) is None:
             raise ModelError(DIVERGES)
@@ -63,12 +63,12 @@ class Experiment:
                 continue
             assumed = truth | {NOISE: cell.assumed_scale or cell.scale}
             table = tabulate(draw_noise(generator, cell.assumed_law or cell.law, cell.draws))
-            yield Likelihood(market, path[cell.burn_in - LAGS :], assumed), table
+            yield MarketLikelihood(market, path[cell.burn_in - LAGS :], assumed), table
 
 
-def experiments(grids: dict[str, Grid], runs: int, seed: int) -> list[Experiment]:
+def experiments(grids: dict[str, CellGrid], runs: int, seed: int) -> list[CellExperiment]:
     return [
-        Experiment(name, panel, row, cell, min(runs, grid.most_runs or runs), seed)
+        CellExperiment(name, panel, row, cell, min(runs, grid.most_runs or runs), seed)
         for name, grid in grids.items()
         for (panel, row), cell in grid.cells().items()
     ]
@@ -79,7 +79,10 @@ def estimates(settings: MonteCarlo, context: Context) -> Outputs:
 
 
 def by_grid(
-    grids: dict[str, Grid], runs: int, fits: Callable[[Experiment], pd.DataFrame], context: Context
+    grids: dict[str, CellGrid],
+    runs: int,
+    fits: Callable[[CellExperiment], pd.DataFrame],
+    context: Context,
 ) -> Outputs:
     """A table for each grid, with a row for each run, whether or not it gave an estimate."""
     tables: dict[str, list[pd.DataFrame]] = {}
@@ -113,7 +116,7 @@ def _beliefs(cell: Cell, generator: np.random.Generator) -> dict[str, float]:
     return drawn | given_beliefs(cell)
 
 
-def _runs(experiment: Experiment) -> Iterator[dict[str, object]]:
+def _runs(experiment: CellExperiment) -> Iterator[dict[str, object]]:
     cell, box = experiment.cell, search_box(experiment.cell)
     beliefs = {name: ends for name, ends in box.items() if name != "beta"}
     space = Space(box, beliefs if cell.unbounded_starts else box)

@@ -76,7 +76,7 @@ class Cell(Section):
         return {key: value for key, value in dump(self).items() if key in self.model_fields_set}
 
 
-class Grid(Section):
+class CellGrid(Section):
     """A cell for each panel and row. A row's settings override its panel's, and those `common`."""
 
     common: Cell = Cell()
@@ -109,7 +109,7 @@ def _given(cell: Cell) -> dict[str, Any]:
 
 
 class MonteCarlo(Section):
-    grids: dict[Name, Grid]
+    grids: dict[Name, CellGrid]
     runs: RunCount
 
 
@@ -131,7 +131,7 @@ class ActiveSet(Section):
 
 
 class Refits(Section):
-    grids: dict[Name, Grid]
+    grids: dict[Name, CellGrid]
     effort: ActiveSet
 
 
@@ -143,8 +143,8 @@ class Resolution(Section):
 
 
 class Shapes(Section):
-    profiles: dict[Name, Grid]
-    surfaces: dict[Name, Grid]
+    profiles: dict[Name, CellGrid]
+    surfaces: dict[Name, CellGrid]
     profile: Resolution
     surface: Resolution
 
@@ -169,7 +169,7 @@ class Index(Section):
         return calendar
 
 
-class Model(Section):
+class MarketSettings(Section):
     """What is estimated on data, in units of the series' SD. Other beliefs are zero."""
 
     types: SmallCount = Field(default=2, ge=2)
@@ -195,7 +195,7 @@ class Model(Section):
 class Specification(Section):
     """One estimation on an index."""
 
-    model: Model
+    model: MarketSettings
     window: PeriodCount = Field(ge=2)
     centred: bool = True
     frequency: Literal["daily", "weekly", "monthly"] = "daily"

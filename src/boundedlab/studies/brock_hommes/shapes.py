@@ -6,17 +6,17 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from boundedlab.core.tabulated_density import DensityTable, tabulate
+from boundedlab.core.densities.noise_laws import draw_noise
+from boundedlab.core.densities.tabulated_density import DensityTable, tabulate
 from boundedlab.errors import ModelError
-from boundedlab.estimators.fit import Parameters, Ranges
-from boundedlab.estimators.noise_laws import draw_noise
 from boundedlab.experiments.shapes import Height, profiles, surfaces
-from boundedlab.models.market_likelihood import Likelihood
+from boundedlab.interface.fit import Parameters, Ranges
+from boundedlab.models.brock_hommes.likelihood import MarketLikelihood
 from boundedlab.pipeline.context import Context
 from boundedlab.results import Outputs
 from boundedlab.seeds import stream
 from boundedlab.studies.brock_hommes import empirical, monte_carlo
-from boundedlab.studies.brock_hommes.estimation import Problem
+from boundedlab.studies.brock_hommes.estimation import IndexEstimation
 from boundedlab.studies.brock_hommes.settings import IndexPictures, Shapes
 
 
@@ -40,10 +40,10 @@ def observed(settings: IndexPictures, context: Context) -> Outputs:
     """`profiles` and `surfaces` about the median estimates, and the fraction's `ridge`."""
     shapes, estimates = settings.shapes, context.inputs[settings.estimates_task]
 
-    def problem(name: str) -> Problem:
+    def problem(name: str) -> IndexEstimation:
         spec = settings.specifications[name]
         rows = empirical.sample(settings.index, spec, context)
-        return Problem(spec, rows["deviation"].to_numpy())
+        return IndexEstimation(spec, rows["deviation"].to_numpy())
 
     def heights(name: str, runs: int) -> tuple[list[Height], Ranges]:
         own, functions = problem(name), []
@@ -72,12 +72,14 @@ def observed(settings: IndexPictures, context: Context) -> Outputs:
     return {"profiles": pd.concat(lines), "surfaces": planes, "ridge": pd.DataFrame(ridge)}
 
 
-def _simulated_height(experiment: monte_carlo.Experiment, run: int) -> Height | None:
+def _simulated_height(experiment: monte_carlo.CellExperiment, run: int) -> Height | None:
     try:
         return partial(_height, *experiment.sample(experiment.generator(run)), 0.0)
     except ModelError:
         return None
 
 
-def _height(likelihood: Likelihood, table: DensityTable, shift: float, point: Parameters) -> float:
+def _height(
+    likelihood: MarketLikelihood, table: DensityTable, shift: float, point: Parameters
+) -> float:
     return likelihood(table, point) / likelihood.periods - shift

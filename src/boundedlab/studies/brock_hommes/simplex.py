@@ -12,15 +12,15 @@ import pandas as pd
 from scipy.optimize import Bounds, minimize
 
 from boundedlab.arrays import Floats
-from boundedlab.core.tabulated_density import DensityTable, tabulate
-from boundedlab.estimators.additive_noise import new_terms
-from boundedlab.estimators.noise_laws import draw_noise
-from boundedlab.models.market_plain_arithmetic import plain_height
+from boundedlab.core.densities.additive_noise import new_terms
+from boundedlab.core.densities.noise_laws import draw_noise
+from boundedlab.core.densities.tabulated_density import DensityTable, tabulate
+from boundedlab.models.brock_hommes.plain_arithmetic import plain_height
 from boundedlab.pipeline.context import Context
 from boundedlab.results import Outputs
 from boundedlab.seeds import stream
 from boundedlab.studies.brock_hommes.empirical import STUDY, sample
-from boundedlab.studies.brock_hommes.estimation import Problem
+from boundedlab.studies.brock_hommes.estimation import IndexEstimation
 from boundedlab.studies.brock_hommes.settings import IndexSimplex
 
 # A table costs more than an evaluation, so each evaluation picks one from a stock.
@@ -38,7 +38,10 @@ def estimates(settings: IndexSimplex, context: Context) -> Outputs:
         stocks[law] = [tabulate(draw_noise(generator, law, effort.draws)) for _ in range(count)]
     outputs = {}
     for name, spec in context.progress(list(effort.specifications.items()), "specifications"):
-        problem, fits = Problem(spec, sample(index, spec, context)["deviation"].to_numpy()), []
+        problem, fits = (
+            IndexEstimation(spec, sample(index, spec, context)["deviation"].to_numpy()),
+            [],
+        )
         for run in range(effort.runs):
             generator = stream(*identity, name, run)
             loss = rough_loss(problem, settings.units[name], stocks[spec.law], generator)
@@ -49,7 +52,10 @@ def estimates(settings: IndexSimplex, context: Context) -> Outputs:
 
 
 def rough_loss(
-    problem: Problem, unit: float, tables: Sequence[DensityTable], generator: np.random.Generator
+    problem: IndexEstimation,
+    unit: float,
+    tables: Sequence[DensityTable],
+    generator: np.random.Generator,
 ) -> Callable[[Floats], float]:
     """Minus the log likelihood per period in index points, for parameters of deviations / unit."""
     names, sd = problem.space.names, problem.scale / unit
@@ -68,7 +74,7 @@ def rough_loss(
 
 
 def _best(
-    problem: Problem, loss: Callable[[Floats], float], starts: Floats, evaluations: int
+    problem: IndexEstimation, loss: Callable[[Floats], float], starts: Floats, evaluations: int
 ) -> dict[str, float]:
     space = problem.space
     bounds = Bounds(space.lower, space.upper) if problem.spec.model.bounded else None

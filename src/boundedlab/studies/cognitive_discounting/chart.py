@@ -6,9 +6,9 @@ from typing import Any
 
 import pandas as pd
 
-from boundedlab.estimators.fit import Box
-from boundedlab.estimators.likelihood import standard_errors
-from boundedlab.models import gabaix
+from boundedlab.estimators.likelihood.maximum import standard_errors
+from boundedlab.interface.fit import Box
+from boundedlab.models.cognitive_discounting import gabaix
 from boundedlab.pipeline.context import Context
 from boundedlab.results import Outputs
 from boundedlab.seeds import stream

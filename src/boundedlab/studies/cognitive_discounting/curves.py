@@ -8,11 +8,11 @@ import numpy as np
 import pandas as pd
 
 from boundedlab.arrays import Floats
-from boundedlab.estimators.gmm import estimate_covariance, statistics
-from boundedlab.estimators.moment_conditions import MomentConditions
-from boundedlab.estimators.robust_sets import GridInference, infer_on_grid
-from boundedlab.estimators.set_summaries import describe, estimate_row, projected
-from boundedlab.models.built_in.cognitive_discounting import CognitiveDiscounting
+from boundedlab.estimators.confidence.robust_sets import GridInference, infer_on_grid
+from boundedlab.estimators.confidence.set_summaries import describe, estimate_row, projected
+from boundedlab.estimators.moments.gmm import estimate_covariance, statistics
+from boundedlab.interface.moment_conditions import MomentConditions
+from boundedlab.models.cognitive_discounting.model import CognitiveDiscounting
 from boundedlab.pipeline.context import Context
 from boundedlab.results import Outputs
 from boundedlab.studies.cognitive_discounting import sample, specifications
@@ -20,7 +20,7 @@ from boundedlab.studies.cognitive_discounting.settings import (
     CurvesTask,
     Definition,
     Gmm,
-    Grid,
+    GmmGrid,
     SetsTask,
 )
 
@@ -41,7 +41,7 @@ def conditions(
     return CognitiveDiscounting().curve_conditions(curve, table, calibration, hac_lags, *choices)
 
 
-def axes(grid: Grid) -> dict[str, Floats]:
+def axes(grid: GmmGrid) -> dict[str, Floats]:
     return {name: np.linspace(one.first, one.last, one.points).round(12) for name, one in grid}
 
 
@@ -53,7 +53,7 @@ def infer(
     return infer_on_grid(moments, axes(gmm.grid), _bounds(gmm.grid))
 
 
-def summary(inference: GridInference, grid: Grid) -> dict[str, Any]:
+def summary(inference: GridInference, grid: GmmGrid) -> dict[str, Any]:
     return estimate_row(inference, _bounds(grid))
 
 
@@ -114,5 +114,5 @@ def _around_published(
     }
 
 
-def _bounds(grid: Grid) -> dict[str, tuple[float, float]]:
+def _bounds(grid: GmmGrid) -> dict[str, tuple[float, float]]:
     return {"m_bar": (0.0, 1.0), "gamma": (grid.gamma.first, grid.gamma.last)}

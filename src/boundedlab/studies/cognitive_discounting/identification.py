@@ -6,14 +6,14 @@ import numpy as np
 import pandas as pd
 
 from boundedlab.arrays import Floats
+from boundedlab.core.densities.observation_density import gaussian_density
 from boundedlab.errors import ModelError
-from boundedlab.estimators.densities import gaussian_density
-from boundedlab.estimators.fit import Box, Parameters
-from boundedlab.estimators.identification import RANK_TOLERANCE as RANK_TOLERANCE
-from boundedlab.estimators.identification import rank, wald_and_lm
+from boundedlab.estimators.confidence.identification import RANK_TOLERANCE as RANK_TOLERANCE
+from boundedlab.estimators.confidence.identification import rank, wald_and_lm
 from boundedlab.experiments.monte_carlo import Design
 from boundedlab.experiments.schedule import Row, tabulate
-from boundedlab.models import gabaix, gabaix_restricted
+from boundedlab.interface.fit import Box, Parameters
+from boundedlab.models.cognitive_discounting import gabaix, gabaix_restricted
 from boundedlab.pipeline.context import Context
 from boundedlab.results import Outputs
 from boundedlab.seeds import stream

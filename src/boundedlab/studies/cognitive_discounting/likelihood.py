@@ -5,14 +5,14 @@ from collections.abc import Sequence
 import numpy as np
 
 from boundedlab.arrays import Floats
-from boundedlab.estimators import edge_search
-from boundedlab.estimators.edge_search import EDGE as EDGE
-from boundedlab.estimators.edge_search import Bounds as Bounds
-from boundedlab.estimators.edge_search import EdgeSearch
-from boundedlab.estimators.fit import Box, Fit, Parameters
-from boundedlab.estimators.likelihood import LogLikelihood
-from boundedlab.estimators.scored_likelihood import scored
-from boundedlab.models.built_in.cognitive_discounting import RATIONAL, SCALES, CognitiveDiscounting
+from boundedlab.estimators.likelihood import edge_search
+from boundedlab.estimators.likelihood.analytic_scores import scored
+from boundedlab.estimators.likelihood.edge_search import EDGE as EDGE
+from boundedlab.estimators.likelihood.edge_search import Bounds as Bounds
+from boundedlab.estimators.likelihood.edge_search import EdgeSearch
+from boundedlab.estimators.likelihood.maximum import LogLikelihood
+from boundedlab.interface.fit import Box, Fit, Parameters
+from boundedlab.models.cognitive_discounting.model import RATIONAL, SCALES, CognitiveDiscounting
 
 MODEL = CognitiveDiscounting()
 

@@ -7,14 +7,14 @@ import numpy as np
 import pandas as pd
 
 from boundedlab.arrays import Floats
-from boundedlab.estimators.edge_search import EdgeSearch
-from boundedlab.estimators.fit import Fit
-from boundedlab.models import gabaix
+from boundedlab.estimators.likelihood.edge_search import EdgeSearch
+from boundedlab.interface.fit import Fit
+from boundedlab.models.cognitive_discounting import gabaix
 from boundedlab.pipeline.context import Context
 from boundedlab.results import Outputs
 from boundedlab.seeds import stream
 from boundedlab.studies.cognitive_discounting import likelihood, sample, specifications
-from boundedlab.studies.cognitive_discounting.projection import COMMON, Group, ScoreSet
+from boundedlab.studies.cognitive_discounting.projection import COMMON, ParameterGroup, ScoreSet
 from boundedlab.studies.cognitive_discounting.settings import ProfilesTask, Specification
 
 
@@ -41,7 +41,11 @@ def trace(settings: ProfilesTask, context: Context) -> Outputs:
         by_m_bar = sorted((fit.parameters for fit in fits), key=lambda point: -point["m_bar"])
         for group, tested in (("1", COMMON), ("all", tuple(bounds))):
             score_set = ScoreSet(
-                data, Group(group, tested, ("m_bar",)), bounds, held | estimate, settings.sets
+                data,
+                ParameterGroup(group, tested, ("m_bar",)),
+                bounds,
+                held | estimate,
+                settings.sets,
             )
             guesses = [estimate | {name: point[name] for name in tested} for point in by_m_bar]
             score_set.members += filter(score_set.holds, [estimate, *guesses])

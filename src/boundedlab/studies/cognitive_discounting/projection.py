@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 
 from boundedlab.arrays import Floats
-from boundedlab.estimators.fit import Parameters
-from boundedlab.estimators.projected_sets import Group as Group
-from boundedlab.estimators.projected_sets import ProjectedSet, Row
+from boundedlab.estimators.confidence.projected_sets import ParameterGroup as ParameterGroup
+from boundedlab.estimators.confidence.projected_sets import ProjectedSet, Row
+from boundedlab.interface.fit import Parameters
 from boundedlab.seeds import stream
 from boundedlab.studies.cognitive_discounting.likelihood import MODEL, Bounds
 from boundedlab.studies.cognitive_discounting.settings import ESTIMATED, ScoreSets
@@ -16,18 +16,23 @@ RULE = ("phi_pi", "phi_x")
 
 
 GROUPS = [
-    Group("1", COMMON, COMMON),
-    *(Group(str(n), (*COMMON, added), (added,)) for n, added in enumerate(ADDED, start=2)),
+    ParameterGroup("1", COMMON, COMMON),
+    *(ParameterGroup(str(n), (*COMMON, added), (added,)) for n, added in enumerate(ADDED, start=2)),
 ]
 # Ours. The paper's groups hold the other parameters at values that real data do not reveal.
-EVERYTHING = Group("all", ESTIMATED, ESTIMATED)
+EVERYTHING = ParameterGroup("all", ESTIMATED, ESTIMATED)
 
 
 class ScoreSet(ProjectedSet):
     """The LM set of one group on a (T, 3) sample, with the other parameters held at `centre`."""
 
     def __init__(
-        self, data: Floats, group: Group, bounds: Bounds, centre: Parameters, settings: ScoreSets
+        self,
+        data: Floats,
+        group: ParameterGroup,
+        bounds: Bounds,
+        centre: Parameters,
+        settings: ScoreSets,
     ) -> None:
         super().__init__(MODEL, data, group, bounds, centre, **dict(settings))
 
@@ -39,7 +44,7 @@ class ShortRunSet(ScoreSet):
         self, data: Floats, bounds: Bounds, centre: Parameters, settings: ScoreSets
     ) -> None:
         short_run = _scale_rule(centre, 1 - centre["rho_i"])
-        super().__init__(data, Group("1", COMMON, RULE), bounds, short_run, settings)
+        super().__init__(data, ParameterGroup("1", COMMON, RULE), bounds, short_run, settings)
 
     def statistic(self, point: Parameters) -> float:
         return super().statistic(_scale_rule(point, 1 / (1 - point["rho_i"])))

@@ -10,7 +10,7 @@ from boundedlab.data.filters import detrend, hp_cycle, log_percent
 from boundedlab.data.quarterly import by_quarter, check_length, cover, log_growth
 from boundedlab.pipeline.context import Context
 from boundedlab.results import Outputs
-from boundedlab.studies.cognitive_discounting.settings import Definition, Sample
+from boundedlab.studies.cognitive_discounting.settings import Definition, SampleSettings
 
 FEWEST_QUARTERS = 40
 _SHARED = ("gap", "prices", "rates", "trend")
@@ -47,7 +47,7 @@ FALLBACKS = {
 }
 
 
-def build(settings: Sample, context: Context) -> Outputs:
+def build(settings: SampleSettings, context: Context) -> Outputs:
     """One column per ingredient that the data at hand give, in per cent; rates are annual."""
     series, span = by_quarter(context.series, settings.span, context.stand_in)
     check_length(span, FEWEST_QUARTERS)

@@ -64,7 +64,7 @@ class Calibration(Section):
     phi: float = Field(ge=0)
 
 
-class Point(Section):
+class ParameterPoint(Section):
     m_bar: float = Field(gt=0, le=1)
     gamma: PositiveFloat
     phi_pi: float
@@ -119,12 +119,12 @@ class Choices(Section):
     """Those of `likelihood`; with γ at least `least_gamma`; or with σ_m held at 1."""
 
 
-class Sample(Section):
+class SampleSettings(Section):
     span: QuarterSpan
     smoothing: PositiveFloat
 
 
-class Likelihood(Section):
+class LikelihoodSettings(Section):
     bounds: Bounds
     starts: StartCount
 
@@ -150,7 +150,7 @@ class Simulated(Section):
     coverage_runs: RunCount
 
 
-class Axis(Section):
+class GmmAxis(Section):
     first: float
     last: float
     points: PointCount = Field(ge=2)
@@ -162,13 +162,13 @@ class Axis(Section):
         return self
 
 
-class Grid(Section):
-    m_bar: Axis
-    gamma: Axis
+class GmmGrid(Section):
+    m_bar: GmmAxis
+    gamma: GmmAxis
 
 
 class Gmm(Section):
-    grid: Grid
+    grid: GmmGrid
     hac_lags: LagCount
     least_distortion: float = Field(ge=0, lt=0.9)
     short_grid_gamma: PositiveFloat
@@ -218,7 +218,7 @@ class Chart(Section):
     """For each estimate. The named readings come first."""
 
 
-class Profiles(Section):
+class ProfileEffort(Section):
     points: PointCount = Field(ge=2)
     starts: SmallCount
     """Searches at each point. With two or more, its neighbours also give starts."""
@@ -226,20 +226,20 @@ class Profiles(Section):
 
 class Settings(Section):
     calibration: Calibration
-    published_point: Point
+    published_point: ParameterPoint
     """An input: the paper's Table 1, from which the simulations draw."""
     published_phillips: CurvePoint = CurvePoint(m_bar=0.393, gamma=7.944)
     """An input: the paper's estimate of the Phillips curve, around which Wald sets are drawn."""
-    sample: Sample
+    sample: SampleSettings
     baseline: Definition
-    likelihood: Likelihood
+    likelihood: LikelihoodSettings
     score_sets: ScoreSets
     simulated: Simulated
     gmm: Gmm
     size: Size
     weak_instruments: WeakInstruments
     chart: Chart
-    profiles: Profiles = Profiles(points=3, starts=1)
+    profiles: ProfileEffort = ProfileEffort(points=3, starts=1)
     chunks: JobCount
     """Jobs for each of the three longest experiments."""
 
@@ -249,13 +249,13 @@ class Settings(Section):
 
 class IdentificationTask(Section):
     calibration: Calibration
-    point: Point
+    point: ParameterPoint
     size: Size
 
 
 class SimulatedTask(Section):
     calibration: Calibration
-    point: Point
+    point: ParameterPoint
     design: Simulated
     sets: ScoreSets
 
@@ -263,7 +263,7 @@ class SimulatedTask(Section):
 class SystemTask(Section):
     calibration: Calibration
     baseline: Definition
-    likelihood: Likelihood
+    likelihood: LikelihoodSettings
     sets: ScoreSets
 
 
@@ -279,7 +279,7 @@ class SetsTask(CurvesTask):
 
 class ChartTask(CurvesTask):
     choices: Choices
-    likelihood: Likelihood
+    likelihood: LikelihoodSettings
     least_gamma: PositiveFloat = 0.5
     most_definitions: PointCount = 1000
 
@@ -289,5 +289,5 @@ class ProfilesTask(Section):
     baseline: Definition
     bounds: Bounds
     least_gamma: PositiveFloat
-    effort: Profiles
+    effort: ProfileEffort
     sets: ScoreSets

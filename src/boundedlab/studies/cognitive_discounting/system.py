@@ -5,11 +5,11 @@ from collections.abc import Sequence
 
 import pandas as pd
 
-from boundedlab.core.kalman import kalman_filter
+from boundedlab.core.linear.kalman import kalman_filter
 from boundedlab.errors import ModelError
-from boundedlab.estimators.fit import Box, Fit
-from boundedlab.estimators.likelihood import standard_errors
-from boundedlab.models import gabaix
+from boundedlab.estimators.likelihood.maximum import standard_errors
+from boundedlab.interface.fit import Box, Fit
+from boundedlab.models.cognitive_discounting import gabaix
 from boundedlab.pipeline.context import Context
 from boundedlab.results import Outputs
 from boundedlab.seeds import stream

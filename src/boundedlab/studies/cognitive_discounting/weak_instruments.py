@@ -5,8 +5,8 @@ import math
 import numpy as np
 import pandas as pd
 
-from boundedlab.estimators.moment_conditions import from_instruments
-from boundedlab.estimators.robust_sets import GridInference, infer_on_grid
+from boundedlab.estimators.confidence.robust_sets import GridInference, infer_on_grid
+from boundedlab.interface.moment_conditions import from_instruments
 from boundedlab.pipeline.context import Context
 from boundedlab.results import Outputs
 from boundedlab.seeds import stream

@@ -4,7 +4,7 @@ from pathlib import Path
 
 from boundedlab.files import workflow_root
 from boundedlab.pipeline.tasks import Task
-from boundedlab.studies.coverage.settings import Experiment, Settings
+from boundedlab.studies.coverage.settings import CoverageExperiment, Settings
 
 
 def example(name: str) -> Path:
@@ -17,7 +17,7 @@ def tasks(settings: Settings) -> list[Task]:
         are_files = name == "examples"
         models = {k: one for k, one in settings.models.items() if k.endswith(".py") == are_files}
         if runs and models:
-            section = Experiment(level=settings.level, models=models, runs=runs)
+            section = CoverageExperiment(level=settings.level, models=models, runs=runs)
             files = tuple(map(example, models)) if are_files else ()
             function = "samples:intervals"
             planned.append(

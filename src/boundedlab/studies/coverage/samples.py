@@ -7,22 +7,22 @@ from typing import Any
 
 import pandas as pd
 
+from boundedlab.api.estimation import fit_model
+from boundedlab.catalogue.loading import get_model
 from boundedlab.errors import BoundedLabError
 from boundedlab.experiments.monte_carlo import Design
 from boundedlab.experiments.schedule import Row
-from boundedlab.models.interface import Model
-from boundedlab.models.loading import get_model
-from boundedlab.own_data.api import fit_model
+from boundedlab.interface.model import Model
 from boundedlab.pipeline.context import Context
 from boundedlab.results import Outputs
 from boundedlab.seeds import stream
 from boundedlab.studies.coverage.plan import example
-from boundedlab.studies.coverage.settings import Experiment
+from boundedlab.studies.coverage.settings import CoverageExperiment
 
 _NONE = dict.fromkeys(("estimate", "error", "low", "high"), math.nan) | {"identification": ""}
 
 
-def intervals(settings: Experiment, context: Context) -> Outputs:
+def intervals(settings: CoverageExperiment, context: Context) -> Outputs:
     """A row for each sample and parameter. A failure keeps its rows, with its cause."""
     points = [(name, label) for name, one in settings.models.items() for label in one.points]
     cases = [(*point, run) for run in range(settings.runs) for point in points]
@@ -36,7 +36,9 @@ def _model(name: str) -> Model:
     return get_model(example(name) if name.endswith(".py") else name)
 
 
-def _rows(settings: Experiment, seed: int, name: str, point: str, run: int) -> Iterator[Row]:
+def _rows(
+    settings: CoverageExperiment, seed: int, name: str, point: str, run: int
+) -> Iterator[Row]:
     design, model = settings.models[name], _model(name)
     truth = model.complete(design.points[point])
     generator = stream(seed, "coverage", name, point, run)

@@ -6,7 +6,7 @@ from boundedlab.limits import JobCount, PeriodCount
 from boundedlab.settings import Interval, Section
 
 
-class Design(Section):
+class CoverageDesign(Section):
     periods: PeriodCount
     points: dict[str, dict[str, float]]
     """By label, the true values that differ from the model's usual ones."""
@@ -23,7 +23,7 @@ class Runs(Section):
 class Settings(Section):
     level: float = Field(ge=0.5, le=0.999)
     acceptable: Interval
-    models: dict[str, Design]
+    models: dict[str, CoverageDesign]
     """By built-in name, or by the name of a file in examples/."""
     runs: Runs
     """Samples at each point."""
@@ -33,7 +33,7 @@ class Settings(Section):
         return self.runs.examples if model.endswith(".py") else self.runs.built_in
 
 
-class Experiment(Section):
+class CoverageExperiment(Section):
     level: float
-    models: dict[str, Design]
+    models: dict[str, CoverageDesign]
     runs: int

@@ -6,24 +6,24 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from boundedlab.analysis.race import plots, tables
-from boundedlab.analysis.race.league import League
-from boundedlab.analysis.race.names import BOUNDED, TWINS
 from boundedlab.errors import MissingDataError
-from boundedlab.experiments.forecast_race import TABLES
+from boundedlab.experiments.race import plots, tables
+from boundedlab.experiments.race.league import League
+from boundedlab.experiments.race.names import BOUNDED, TWINS
+from boundedlab.experiments.race.race import TABLES
 from boundedlab.report.exhibit import Content, Evidence, Exhibit, Study
 from boundedlab.report.figures import BLUE, INK, PALE
 from boundedlab.report.layout import label, legend_below, new_figure, panels
 from boundedlab.report.table import Heading, Number, Rows, Table
 from boundedlab.report.text import tex
 from boundedlab.studies.forecast_race.races import ALL_YEARS, CALM_YEARS
-from boundedlab.studies.forecast_race.settings import Economy, Settings
+from boundedlab.studies.forecast_race.settings import EconomySettings, Settings
 
 Found = Evidence[Settings]
 
 
 class Heat(NamedTuple):
-    economy: Economy
+    economy: EconomySettings
     years: str
     league: League
 

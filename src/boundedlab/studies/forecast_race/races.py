@@ -5,12 +5,12 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
-from boundedlab.analysis.race.field import named
-from boundedlab.analysis.race.names import MACRO_SERIES
-from boundedlab.analysis.race.prices import RETURN, Traders, price_course
-from boundedlab.analysis.race.series import known_at_the_time
+from boundedlab.catalogue.entrants import named
 from boundedlab.data.quarterly import clip_span, to_quarterly
-from boundedlab.experiments.forecast_race import FEWEST_TO_FIT, TABLES, Course, Entrant, Race
+from boundedlab.experiments.race.names import MACRO_SERIES
+from boundedlab.experiments.race.prices import RETURN, MarketEntrant, return_data
+from boundedlab.experiments.race.race import FEWEST_TO_FIT, TABLES, Entrant, Race, RaceData
+from boundedlab.experiments.race.series import known_at_the_time
 from boundedlab.pipeline.context import Context
 from boundedlab.results import Outputs
 from boundedlab.studies.forecast_race.settings import EconomyTask, Prices
@@ -29,7 +29,7 @@ def economy(settings: EconomyTask, context: Context) -> Outputs:
     field = [named(name, MACRO_SERIES, design.lags) for name in settings.models]
     first = int((table.index < place.first_origin).sum())
     races = {
-        name: Race(field, Course(table, excluded, centred=True), first, design, context.seed)
+        name: Race(field, RaceData(table, excluded, centred=True), first, design, context.seed)
         for name, excluded in ((ALL_YEARS, None), (CALM_YEARS, turbulent))
     }
     return _run(races, context)
@@ -38,8 +38,8 @@ def economy(settings: EconomyTask, context: Context) -> Outputs:
 def prices(settings: Prices, context: Context) -> Outputs:
     design, races = settings.design, {}
     field: list[Entrant] = [
-        Traders(settings.gross_rate)
-        if name == Traders.name
+        MarketEntrant(settings.gross_rate)
+        if name == MarketEntrant.name
         else named(name, [RETURN], design.lags, are_changes=True)
         for name in settings.models
     ]
@@ -48,7 +48,7 @@ def prices(settings: Prices, context: Context) -> Outputs:
         # Some files repeat the last close on holidays.
         closes = closes[closes.diff() != 0]
         fitted = design.window or 10 * FEWEST_TO_FIT
-        course = price_course(
+        course = return_data(
             closes.iloc[-settings.days - fitted - settings.average + 1 :], settings.average
         )
         races[name] = Race(field, course, fitted - 1, design, context.seed)

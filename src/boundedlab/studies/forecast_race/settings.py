@@ -5,9 +5,9 @@ from typing import Annotated
 
 from pydantic import AfterValidator, Field, PositiveFloat
 
-from boundedlab.analysis.race import names
 from boundedlab.errors import suggestion
-from boundedlab.experiments.race_design import RaceDesign
+from boundedlab.experiments.race import names
+from boundedlab.experiments.race.design import RaceDesign
 from boundedlab.limits import JobCount, PeriodCount
 from boundedlab.settings import Quarter, QuarterSpan, Section
 
@@ -30,7 +30,7 @@ def _one_day(design: RaceDesign) -> RaceDesign:
     return design
 
 
-class Economy(Section):
+class EconomySettings(Section):
     label: str
     output: str
     prices: str
@@ -50,7 +50,7 @@ class Macro(Section):
 
 
 class EconomyTask(Macro):
-    economy: Economy
+    economy: EconomySettings
 
 
 class Prices(Section):
@@ -67,7 +67,7 @@ class Prices(Section):
 
 
 class Settings(Section):
-    economies: dict[str, Economy]
+    economies: dict[str, EconomySettings]
     macro: Macro
     prices: Prices
     chunks: JobCount

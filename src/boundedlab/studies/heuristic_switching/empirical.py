@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from boundedlab.arrays import Floats
-from boundedlab.estimators.likelihood import outer_product_errors, standard_errors
+from boundedlab.estimators.likelihood.maximum import outer_product_errors, standard_errors
 from boundedlab.experiments.robustness import grid
 from boundedlab.experiments.schedule import Row
 from boundedlab.pipeline.context import Context

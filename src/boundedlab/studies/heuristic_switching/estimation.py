@@ -8,17 +8,17 @@ from typing import Protocol
 import numpy as np
 
 from boundedlab.arrays import Floats
-from boundedlab.core.conditional_law import ConditionalLaw
+from boundedlab.core.densities.conditional_law import ConditionalLaw
+from boundedlab.core.densities.observation_density import SimulatedDensity
 from boundedlab.errors import ModelError
-from boundedlab.estimators import barrier
-from boundedlab.estimators.covariance_matching import SHORT_SIMULATION as SHORT_SIMULATION
-from boundedlab.estimators.covariance_matching import CovarianceMatching
-from boundedlab.estimators.densities import SimulatedDensity
-from boundedlab.estimators.fit import Box, Fit, Parameters
-from boundedlab.estimators.likelihood import LogLikelihood, maximise, random_starts
-from boundedlab.estimators.scored_likelihood import density_of, scored
-from boundedlab.models.built_in.heuristic_switching import HeuristicSwitching
-from boundedlab.models.built_in.three_equations import Rational
+from boundedlab.estimators.likelihood import barrier
+from boundedlab.estimators.likelihood.analytic_scores import density_of, scored
+from boundedlab.estimators.likelihood.maximum import LogLikelihood, maximise, random_starts
+from boundedlab.estimators.moments.covariance_matching import SHORT_SIMULATION as SHORT_SIMULATION
+from boundedlab.estimators.moments.covariance_matching import CovarianceMatching
+from boundedlab.interface.fit import Box, Fit, Parameters
+from boundedlab.models.heuristic_switching.model import HeuristicSwitching
+from boundedlab.models.new_keynesian.model import Rational
 from boundedlab.studies.heuristic_switching.settings import Specification
 
 BURN_IN = 1000

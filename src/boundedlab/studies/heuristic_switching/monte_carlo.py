@@ -10,7 +10,7 @@ from boundedlab.pipeline.context import Context
 from boundedlab.results import Outputs
 from boundedlab.seeds import stream
 from boundedlab.studies.heuristic_switching import estimation
-from boundedlab.studies.heuristic_switching.settings import Cell, MonteCarlo, Profiles
+from boundedlab.studies.heuristic_switching.settings import Cell, MonteCarlo, ProfileExperiment
 
 STUDY = "heuristic_switching"
 
@@ -29,7 +29,7 @@ def estimates(settings: MonteCarlo, context: Context) -> Outputs:
     return {"fits": grid(_runs(settings), recover, context)}
 
 
-def profiles(settings: Profiles, context: Context) -> Outputs:
+def profiles(settings: ProfileExperiment, context: Context) -> Outputs:
     """The mean log likelihood along each parameter, with the others at their true values."""
 
     def heights(name: str, run: int) -> list[tuple[str, float, float]]:

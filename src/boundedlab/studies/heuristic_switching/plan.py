@@ -1,7 +1,7 @@
 """The study's tasks."""
 
 from boundedlab.pipeline.tasks import Task
-from boundedlab.studies.heuristic_switching.settings import Profiles, Settings
+from boundedlab.studies.heuristic_switching.settings import ProfileExperiment, Settings
 
 SIMULATIONS = (
     "baseline",
@@ -18,7 +18,7 @@ SENSITIVE = ("moments", "moment_readings", "us", "us_checks", "us_readings")
 
 def tasks(settings: Settings) -> list[Task]:
     sample, chunks = settings.sample, settings.chunks
-    profiles = Profiles(
+    profiles = ProfileExperiment(
         cells=settings.baseline.cells,
         draws=settings.baseline.draws,
         runs=settings.profile_runs,

@@ -23,7 +23,7 @@ ParameterName = Literal[
 ]  # fmt: skip
 
 
-class Estimator(Section):
+class EstimatorSettings(Section):
     method: Literal["simulated", "exact", "smoothed", "moments"] = "simulated"
     """`smoothed` is the diagonal kernel without its simulation noise."""
     bandwidth: Literal["diagonal", "full"] = "diagonal"
@@ -58,7 +58,7 @@ class Specification(Section):
     """Inputs: the fixed parameters and, in a simulation, the true values of the rest."""
     bounds: dict[ParameterName, Interval] = Field(min_length=1)
     """The parameters to estimate."""
-    estimator: Estimator = Estimator()
+    estimator: EstimatorSettings = EstimatorSettings()
     label: str = ""
 
     @model_validator(mode="after")
@@ -101,11 +101,11 @@ class MonteCarlo(Section):
     draws: DrawCount = Field(ge=10)
 
 
-class Profiles(MonteCarlo):
+class ProfileExperiment(MonteCarlo):
     points: PointCount = Field(ge=3)
 
 
-class Sample(Section):
+class SampleSettings(Section):
     span: QuarterSpan
     output: str
     prices: str
@@ -128,7 +128,7 @@ class Settings(Section):
     bias: MonteCarlo
     profile_runs: Runs
     profile_points: PointCount = Field(ge=3)
-    sample: Sample
+    sample: SampleSettings
     us: Empirical
     us_checks: Empirical
     us_readings: Empirical = Empirical(columns={}, runs=1, draws=10)

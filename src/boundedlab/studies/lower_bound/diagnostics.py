@@ -7,10 +7,10 @@ import numpy as np
 import pandas as pd
 
 from boundedlab.arrays import Floats
-from boundedlab.core.kalman import kalman_filter
+from boundedlab.core.linear.kalman import kalman_filter
+from boundedlab.core.particles.particle_filter import Filtered
 from boundedlab.errors import ModelError
-from boundedlab.estimators.importance_density import fit_student
-from boundedlab.estimators.particle_filter import Filtered
+from boundedlab.estimators.posterior.importance_density import fit_student
 from boundedlab.models.lower_bound.accuracy import (
     along_paths,
     covered,
@@ -29,8 +29,8 @@ from boundedlab.studies.lower_bound.estimation import (
     run_filter,
     solve_model,
 )
-from boundedlab.studies.lower_bound.points import Point
-from boundedlab.studies.lower_bound.settings import Filter, Implications, Splines, Variant
+from boundedlab.studies.lower_bound.points import PosteriorPoint
+from boundedlab.studies.lower_bound.settings import Filter, Implications, NumericalVariant, Splines
 
 PERIODS, PATHS = 100, 2000
 # The checks of the solver get this many times the particles and draws of the figures.
@@ -40,7 +40,7 @@ RANGES = ("preference", "technology", "output", "rate")
 
 def accuracy(
     settings: Implications,
-    point: Point,
+    point: PosteriorPoint,
     data: Floats,
     filtered: Filtered,
     generator: np.random.Generator,
@@ -71,7 +71,7 @@ def accuracy(
 
 
 def solved_shares(
-    settings: Implications, point: Point, generator: np.random.Generator
+    settings: Implications, point: PosteriorPoint, generator: np.random.Generator
 ) -> dict[str, float]:
     """Of draws from a normal with the posterior's moments, under our solver and the paper's.
 
@@ -86,14 +86,17 @@ def solved_shares(
     drawn = prior.from_line(generator.multivariate_normal(fit.loc, fit.shape, count))
     drawn = drawn[np.isfinite(prior.log_density(drawn))]
 
-    def solves(spec: Variant, values: Floats) -> bool:
+    def solves(spec: NumericalVariant, values: Floats) -> bool:
         try:
             solve_model(spec, point.model, dict(zip(prior.names, values, strict=True)))
         except ModelError:
             return False
         return True
 
-    specs = {"solved": point.spec(settings), "solved_by_paper": Variant.of(settings.specification)}
+    specs = {
+        "solved": point.spec(settings),
+        "solved_by_paper": NumericalVariant.of(settings.specification),
+    }
     return {
         name: sum(solves(spec, one) for one in drawn) / max(len(drawn), 1)
         for name, spec in specs.items()
@@ -109,23 +112,23 @@ def refined(grid: Splines) -> Splines:
 
 
 def other_grids(
-    settings: Implications, point: Point, data: Floats, generator: np.random.Generator
+    settings: Implications, point: PosteriorPoint, data: Floats, generator: np.random.Generator
 ) -> pd.DataFrame:
     """The log likelihood under other solvers and readings; NaN where the model does not solve."""
-    ours = Variant.of(point.spec(settings), splines=settings.splines)
+    ours = NumericalVariant.of(point.spec(settings), splines=settings.splines)
     finer = refined(settings.splines)
     wider = {key: tuple(1.25 * end for end in getattr(finer, key)) for key in RANGES}
     variants = {
         "splines": ours,
-        "refined": Variant.of(ours, splines=finer),
-        "widened": Variant.of(ours, splines=finer.model_copy(update=wider)),
-        "other_errors": Variant.of(
+        "refined": NumericalVariant.of(ours, splines=finer),
+        "widened": NumericalVariant.of(ours, splines=finer.model_copy(update=wider)),
+        "other_errors": NumericalVariant.of(
             ours, errors="relative" if ours.errors == "absolute" else "absolute"
         ),
     }
     rows = []
     checks = {
-        f"check_{name}": Variant.of(ours, splines=None, grid=grid)
+        f"check_{name}": NumericalVariant.of(ours, splines=None, grid=grid)
         for name, grid in settings.grids.items()
     }
     for name, spec in (variants | checks).items():

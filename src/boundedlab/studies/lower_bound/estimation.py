@@ -9,15 +9,15 @@ import pandas as pd
 from scipy.special import softmax
 
 from boundedlab.arrays import Floats
+from boundedlab.core.particles.particle_filter import Filtered
 from boundedlab.errors import ModelError
-from boundedlab.estimators import smc
-from boundedlab.estimators.evidence import WeightedDraws
-from boundedlab.estimators.particle_filter import Filtered
-from boundedlab.estimators.posterior_sampler import Effort, Sampler, summed
-from boundedlab.estimators.priors import InverseGamma, Prior, distribution, inverse_gamma
-from boundedlab.models.built_in.lower_bound import ROUGH_PARTICLES, LowerBound, Numerics, check_data
+from boundedlab.estimators.posterior import smc
+from boundedlab.estimators.posterior.evidence import WeightedDraws
+from boundedlab.estimators.posterior.sampler import Effort, Sampler, summed
+from boundedlab.interface.priors import InverseGamma, Prior, distribution, inverse_gamma
 from boundedlab.models.lower_bound.dynamics import AnySolution
 from boundedlab.models.lower_bound.grid import GridShape
+from boundedlab.models.lower_bound.model import ROUGH_PARTICLES, LowerBound, Numerics, check_data
 from boundedlab.models.lower_bound.spline_solver import SplineGrid
 from boundedlab.pipeline.context import Context
 from boundedlab.results import Outputs
@@ -29,9 +29,9 @@ from boundedlab.studies.lower_bound.settings import (
     Fixed,
     Marginal,
     ModelName,
+    NumericalVariant,
     ParameterName,
     Specification,
-    Variant,
     estimated,
 )
 
@@ -41,7 +41,7 @@ Cloud = tuple[Floats, Floats]
 
 
 def numerics_of(spec: Specification, choice: Filter | None = None) -> Numerics:
-    one = spec if isinstance(spec, Variant) else Variant.of(spec)
+    one = spec if isinstance(spec, NumericalVariant) else NumericalVariant.of(spec)
     grid = SplineGrid(**dict(one.splines)) if one.splines else GridShape(**dict(one.grid))
     rules = one.tolerance, one.most_iterations, one.error_shares, one.errors, one.burn_in
     return Numerics(grid, *rules, *((choice.method, choice.inefficiency) if choice else ()))

@@ -6,15 +6,15 @@ from typing import Any
 
 import pandas as pd
 
-from boundedlab.estimators.particle_filter import WeightsVanishedError
+from boundedlab.core.particles.particle_filter import WeightsVanishedError
 from boundedlab.pipeline.context import Context
 from boundedlab.results import Outputs
 from boundedlab.seeds import stream
 from boundedlab.studies.lower_bound.estimation import run_filter
-from boundedlab.studies.lower_bound.points import Point, in_threads, posterior_point
+from boundedlab.studies.lower_bound.points import PosteriorPoint, in_threads, posterior_point
 from boundedlab.studies.lower_bound.settings import MODELS, Filter, FilterExperiment
 
-Trial = tuple[str, Point, Filter, int]
+Trial = tuple[str, PosteriorPoint, Filter, int]
 
 
 def compute(settings: FilterExperiment, context: Context) -> Outputs:

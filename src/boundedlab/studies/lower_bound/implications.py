@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from boundedlab.core.particles.particle_filter import Filtered
 from boundedlab.errors import ModelError
-from boundedlab.estimators.particle_filter import Filtered
 from boundedlab.models.lower_bound.dynamics import (
     SHOCKS,
     SIGNALS,
@@ -20,8 +20,13 @@ from boundedlab.results import Outputs
 from boundedlab.seeds import stream
 from boundedlab.studies.lower_bound import diagnostics
 from boundedlab.studies.lower_bound.estimation import run_filter, solve_model
-from boundedlab.studies.lower_bound.points import Point, all_points, in_threads
-from boundedlab.studies.lower_bound.settings import NOTIONAL_MODELS, Filter, Implications, Variant
+from boundedlab.studies.lower_bound.points import PosteriorPoint, all_points, in_threads
+from boundedlab.studies.lower_bound.settings import (
+    NOTIONAL_MODELS,
+    Filter,
+    Implications,
+    NumericalVariant,
+)
 
 BAND = {"low": 0.05, "median": 0.5, "high": 0.95}
 VARIABLES = [*STATES, *SIGNALS]
@@ -31,7 +36,7 @@ def compute(settings: Implications, context: Context) -> Outputs:
     sample = context.inputs["sample"].table("sample")
     points = all_points(settings, context)
 
-    def at(point: Point) -> dict[str, pd.DataFrame]:
+    def at(point: PosteriorPoint) -> dict[str, pd.DataFrame]:
         generator = stream(context.seed, "lower_bound", "implications", point.source, point.model)
         tables = _tables(settings, point, sample, generator)
         return {name: table.assign(**point.labels) for name, table in tables.items()}
@@ -45,7 +50,10 @@ def compute(settings: Implications, context: Context) -> Outputs:
 
 
 def _tables(
-    settings: Implications, point: Point, sample: pd.DataFrame, generator: np.random.Generator
+    settings: Implications,
+    point: PosteriorPoint,
+    sample: pd.DataFrame,
+    generator: np.random.Generator,
 ) -> dict[str, pd.DataFrame]:
     spec, data, quarters = point.spec(settings), sample.to_numpy(), sample.index
     guided = Filter(method="guided", particles=settings.filtering.particles)
@@ -88,7 +96,9 @@ def _means(filtered: Filtered) -> pd.DataFrame:
     return means.assign(rate=rate, log_likelihood=filtered.increments)
 
 
-def _spells(settings: Implications, point: Point, generator: np.random.Generator) -> pd.DataFrame:
+def _spells(
+    settings: Implications, point: PosteriorPoint, generator: np.random.Generator
+) -> pd.DataFrame:
     size, tables = settings.spells, []
     solutions = point.solutions(settings, size.draws)
     for draw in range(size.draws):
@@ -101,7 +111,7 @@ def _spells(settings: Implications, point: Point, generator: np.random.Generator
     return pd.concat(tables)
 
 
-def _reaching(spec: Variant, news: float) -> Variant:
+def _reaching(spec: NumericalVariant, news: float) -> NumericalVariant:
     """Our solver's grid, with rates as far out as the news takes the rule."""
     if not (grid := spec.splines):
         return spec
@@ -111,10 +121,10 @@ def _reaching(spec: Variant, news: float) -> Variant:
     for name in ("points", "final_points"):
         *others, count = getattr(grid, name)
         changes[name] = (*others, round(count * growth))
-    return Variant.of(spec, splines=grid.model_copy(update=changes))
+    return NumericalVariant.of(spec, splines=grid.model_copy(update=changes))
 
 
-def _news(settings: Implications, point: Point, states: pd.DataFrame) -> pd.DataFrame:
+def _news(settings: Implications, point: PosteriorPoint, states: pd.DataFrame) -> pd.DataFrame:
     news, p = settings.news, point.solution.economy.parameters
     variants: dict[str, dict[str, float]] = {"estimated": {}}
     if point.model == "bounded_notional":

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from boundedlab.arrays import Floats
-from boundedlab.estimators.evidence_path import EvidencePath, evidence_path
+from boundedlab.estimators.posterior.evidence_path import EvidencePath, evidence_path
 from boundedlab.pipeline.context import Context
 from boundedlab.results import Outputs
 from boundedlab.seeds import stream

@@ -10,16 +10,16 @@ from boundedlab.studies.lower_bound.settings import (
     NOTIONAL_MODELS,
     ErrorReading,
     Estimation,
-    Experiment,
     FilterExperiment,
     Implications,
     ModelName,
+    NumericalVariant,
     PathExperiment,
     Pooling,
+    PosteriorExperiment,
     RegionExperiment,
-    Sample,
+    SampleSettings,
     Settings,
-    Variant,
 )
 
 # With absolute errors the filter's noise has a heavy tail in the bounded models, which at the
@@ -66,19 +66,19 @@ def converged_runs(
     return [f"{model}_{name}_{run + 1}" for model in models for run in range(settings.runs)]
 
 
-def _sample(name: str, sample: Sample) -> Task:
+def _sample(name: str, sample: SampleSettings) -> Task:
     series = filter(None, (sample.output, sample.population, sample.prices, sample.rate))
     return Task(name, "sample:build", sample, series=tuple(series))
 
 
-def _variant(settings: Settings, errors: ErrorReading) -> Variant:
-    return Variant.of(settings.specification, splines=settings.splines, errors=errors)
+def _variant(settings: Settings, errors: ErrorReading) -> NumericalVariant:
+    return NumericalVariant.of(settings.specification, splines=settings.splines, errors=errors)
 
 
 def _papers(settings: Settings, model: ModelName, run: int) -> Estimation:
     return Estimation(
         model=model,
-        specification=Variant.of(settings.specification),
+        specification=NumericalVariant.of(settings.specification),
         priors=settings.priors,
         filter=settings.filter_for("fixed"),
         particles=settings.particles,
@@ -88,7 +88,7 @@ def _papers(settings: Settings, model: ModelName, run: int) -> Estimation:
 
 
 def _ours(
-    settings: Settings, model: ModelName, run: int, spec: Variant, draws: int = 0
+    settings: Settings, model: ModelName, run: int, spec: NumericalVariant, draws: int = 0
 ) -> Estimation:
     changes = {"specification": spec, "particles": draws or settings.importance.draws}
     changes |= {"schedule": settings.adaptive, "importance": settings.importance}
@@ -104,7 +104,7 @@ def _with_more_particles(estimation: Estimation) -> Estimation:
     return estimation.model_copy(update={"filter": more})
 
 
-def _minutes(settings: Settings, spec: Variant) -> int:
+def _minutes(settings: Settings, spec: NumericalVariant) -> int:
     # The work of the paper's solver grows with the nodes of its five states.
     growth = 1 if spec.splines else max(1, round((spec.grid.points / 5) ** 5))
     return max(120 * growth, 0 if settings.filter == "guided" else 1440)
@@ -145,7 +145,7 @@ def _experiments(settings: Settings) -> list[Task]:
     grids = {name: check.grid for name, check in settings.checks.items() if check.grid}
     offered = dict(settings) | {"grids": grids}
     relative, absolute = (converged_runs(settings, MODELS, errors) for errors in ERROR_READINGS)
-    experiments: dict[str, tuple[str, type[Experiment], list[str]]] = {
+    experiments: dict[str, tuple[str, type[PosteriorExperiment], list[str]]] = {
         "implications": ("implications:compute", Implications, relative + absolute),
         "regions": ("regions:compute", RegionExperiment, relative + absolute),
         "filters": ("filter_comparison:compute", FilterExperiment, relative),
@@ -184,7 +184,7 @@ def _checks(settings: Settings) -> list[Task]:
             continue
         spec = _variant(settings, "relative")
         if check.grid:
-            spec = Variant.of(settings.specification, grid=check.grid)
+            spec = NumericalVariant.of(settings.specification, grid=check.grid)
         for model in NOTIONAL_MODELS:
             estimation = _ours(settings, model, 0, spec, settings.check_particles)
             if check.grid:

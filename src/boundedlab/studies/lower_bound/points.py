@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from boundedlab.errors import ModelError
-from boundedlab.estimators.inference_data import equal_weights
+from boundedlab.estimators.posterior.inference_data import equal_weights
 from boundedlab.models.lower_bound.dynamics import AnySolution
 from boundedlab.pipeline.context import Context
 from boundedlab.studies.lower_bound.estimation import solve_model, stored_draws, weighted
@@ -17,9 +17,9 @@ from boundedlab.studies.lower_bound.settings import (
     ERROR_READINGS,
     MODELS,
     ErrorReading,
-    Experiment,
     ModelName,
-    Variant,
+    NumericalVariant,
+    PosteriorExperiment,
     estimated,
 )
 
@@ -28,7 +28,7 @@ Outcome = TypeVar("Outcome")
 
 
 @dataclass(frozen=True)
-class Point:
+class PosteriorPoint:
     source: str
     """`posterior`, `absolute` (the posterior under that reading) or `published`."""
     model: ModelName
@@ -39,7 +39,7 @@ class Point:
     is_mean: bool = True
     """False if the mean has no solution, so that the nearest draw stands in."""
 
-    def spec(self, settings: Experiment) -> Variant:
+    def spec(self, settings: PosteriorExperiment) -> NumericalVariant:
         return _spec(settings, self.source)
 
     @property
@@ -57,13 +57,16 @@ class Point:
         chosen = self.draws.iloc[equal_weights(self.draws["weight"].to_numpy(), count)]
         return [_values(row) for _, row in chosen[estimated(self.model)].iterrows()]
 
-    def solutions(self, settings: Experiment, count: int) -> list[AnySolution]:
+    def solutions(self, settings: PosteriorExperiment, count: int) -> list[AnySolution]:
         return [solve_model(self.spec(settings), self.model, one) for one in self.chosen(count)]
 
 
 def posterior_point(
-    settings: Experiment, context: Context, model: ModelName, errors: ErrorReading = "relative"
-) -> Point:
+    settings: PosteriorExperiment,
+    context: Context,
+    model: ModelName,
+    errors: ErrorReading = "relative",
+) -> PosteriorPoint:
     source, runs = ("absolute", "absolute") if errors == "absolute" else ("posterior", "adaptive")
     spec = _spec(settings, source)
     draws = stored_draws(context, f"{model}_{runs}")
@@ -75,22 +78,24 @@ def posterior_point(
         nearest = _values(
             values.iloc[np.square((values - mean) / values.std()).sum(axis=1).argmin()]
         )
-        return Point(source, model, nearest, solve_model(spec, model, nearest), draws, False)
-    return Point(source, model, _values(mean), solution, draws)
+        return PosteriorPoint(
+            source, model, nearest, solve_model(spec, model, nearest), draws, False
+        )
+    return PosteriorPoint(source, model, _values(mean), solution, draws)
 
 
-def published_point(settings: Experiment, model: ModelName) -> Point:
+def published_point(settings: PosteriorExperiment, model: ModelName) -> PosteriorPoint:
     values = {str(name): value for name, value in settings.published_means[model].items()}
     spec = _spec(settings, "published")
     try:
-        return Point("published", model, values, solve_model(spec, model, values))
+        return PosteriorPoint("published", model, values, solve_model(spec, model, values))
     except ModelError as error:
         raise ModelError(f"published_means.{model} has no solution: {error}.") from None
 
 
 def all_points(
-    settings: Experiment, context: Context, models: Sequence[ModelName] = MODELS
-) -> list[Point]:
+    settings: PosteriorExperiment, context: Context, models: Sequence[ModelName] = MODELS
+) -> list[PosteriorPoint]:
     ours = [
         posterior_point(settings, context, model, errors)
         for errors in ERROR_READINGS
@@ -107,11 +112,11 @@ def in_threads(
         return [future.result() for future in context.progress(futures, unit)]
 
 
-def _spec(settings: Experiment, source: str) -> Variant:
+def _spec(settings: PosteriorExperiment, source: str) -> NumericalVariant:
     """With our solver for a posterior, and the paper's for the published means."""
     splines = None if source == "published" else settings.splines
     errors = "absolute" if source == "absolute" else "relative"
-    return Variant.of(settings.specification, splines=splines, errors=errors)
+    return NumericalVariant.of(settings.specification, splines=splines, errors=errors)
 
 
 def _values(row: pd.Series) -> dict[str, float]:

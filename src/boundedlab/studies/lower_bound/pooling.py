@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import logsumexp
 
-from boundedlab.estimators.inference_data import equal_weights, to_netcdf
+from boundedlab.estimators.posterior.inference_data import equal_weights, to_netcdf
 from boundedlab.pipeline.context import Context
 from boundedlab.results import Outputs
 from boundedlab.studies.lower_bound.settings import MODELS, SCHEDULES, Pooling, estimated

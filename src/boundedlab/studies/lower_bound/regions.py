@@ -12,7 +12,7 @@ from boundedlab.models.lower_bound.equations import Parameters, linear_solution
 from boundedlab.pipeline.context import Context
 from boundedlab.results import Outputs
 from boundedlab.studies.lower_bound.estimation import solve_model
-from boundedlab.studies.lower_bound.points import Point, all_points, in_threads
+from boundedlab.studies.lower_bound.points import PosteriorPoint, all_points, in_threads
 from boundedlab.studies.lower_bound.settings import RegionExperiment
 
 
@@ -40,7 +40,7 @@ def compute(settings: RegionExperiment, context: Context) -> Outputs:
     )
 
     def attempt(
-        cell: tuple[tuple[Point, str, tuple[float, float]], float, float],
+        cell: tuple[tuple[PosteriorPoint, str, tuple[float, float]], float, float],
     ) -> dict[str, Any]:
         (point, solver, (m, m_f)), psi_pi, psi_y = cell
         changes = {"m": m, "m_f": m_f, "psi_pi": psi_pi, "psi_y": psi_y}

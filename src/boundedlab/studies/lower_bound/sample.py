@@ -6,10 +6,10 @@ from boundedlab.data.observables import per_head
 from boundedlab.data.quarterly import by_quarter
 from boundedlab.pipeline.context import Context
 from boundedlab.results import Outputs
-from boundedlab.studies.lower_bound.settings import Sample
+from boundedlab.studies.lower_bound.settings import SampleSettings
 
 
-def build(settings: Sample, context: Context) -> Outputs:
+def build(settings: SampleSettings, context: Context) -> Outputs:
     series, span = by_quarter(context.series, settings.span, context.stand_in)
     output = series[settings.output]
     if settings.population:

@@ -48,7 +48,7 @@ def estimated(model: ModelName) -> list[ParameterName]:
     return [name for name in PARAMETERS if model.startswith("bounded") or name not in ("m", "m_f")]
 
 
-class Sample(Section):
+class SampleSettings(Section):
     span: QuarterSpan
     output: str
     population: str | None
@@ -71,7 +71,7 @@ class Calibration(Section):
     epsilon: float = Field(gt=1)
 
 
-class Grid(Section):
+class GridSettings(Section):
     points: int = Field(ge=2, le=15)
     """Per state; there are five states."""
     output: PositiveFloat
@@ -113,7 +113,7 @@ class Splines(Section):
 
 
 def _our_splines() -> Splines:
-    from boundedlab.models.built_in.lower_bound import SPLINES  # It loads NumPy.
+    from boundedlab.models.lower_bound.model import SPLINES
 
     return Splines(**SPLINES._asdict())
 
@@ -122,7 +122,7 @@ class Specification(Section):
     """What turns parameters into a likelihood, the filter aside."""
 
     calibration: Calibration
-    grid: Grid
+    grid: GridSettings
     tolerance: PositiveFloat
     most_iterations: StepCount
     error_shares: tuple[PositiveFloat, PositiveFloat, PositiveFloat]
@@ -131,7 +131,7 @@ class Specification(Section):
     """Unobserved quarters between the ergodic mean and the state before the sample."""
 
 
-class Variant(Specification):
+class NumericalVariant(Specification):
     """A specification under one reading of the paper, and with either solver."""
 
     splines: Splines | None = None
@@ -188,7 +188,7 @@ class Estimation(Section):
     """One run of the sampler."""
 
     model: ModelName
-    specification: Variant
+    specification: NumericalVariant
     priors: dict[ParameterName, Marginal]
     filter: Filter
     particles: ParameterParticles
@@ -201,11 +201,11 @@ class Estimation(Section):
     @field_validator("specification", mode="before")
     @classmethod
     def _as_variant(cls, spec: Any) -> Any:
-        return Variant.of(spec) if type(spec) is Specification else spec
+        return NumericalVariant.of(spec) if type(spec) is Specification else spec
 
 
 class PathExperiment(Section):
-    specification: Variant
+    specification: NumericalVariant
     priors: dict[ParameterName, Marginal]
     filter: Filter
     paths: Paths
@@ -219,11 +219,11 @@ class Check(Section):
     """The notional-rate models estimated again, on other data or on a grid of the paper's."""
 
     label: str
-    grid: Grid | None = None
-    sample: Sample | None = None
+    grid: GridSettings | None = None
+    sample: SampleSettings | None = None
 
 
-class Experiment(Section):
+class PosteriorExperiment(Section):
     """What every experiment at given parameters needs."""
 
     specification: Specification
@@ -258,7 +258,7 @@ class Regions(Section):
     """The values that M and M^f take in turn."""
 
 
-class Comparison(Section):
+class FilterComparison(Section):
     bootstrap: StateParticles
     tempered: StateParticles
     runs: RunCount = Field(ge=2)
@@ -267,25 +267,25 @@ class Comparison(Section):
     ladder_runs: RunCount = Field(ge=2)
 
 
-class Implications(Experiment):
+class Implications(PosteriorExperiment):
     priors: dict[ParameterName, Marginal] = Field(default_factory=dict)
     filtering: Filtering
     spells: Spells
     news: News
-    grids: dict[str, Grid]
+    grids: dict[str, GridSettings]
 
 
-class RegionExperiment(Experiment):
+class RegionExperiment(PosteriorExperiment):
     regions: Regions
 
 
-class FilterExperiment(Experiment):
-    comparison: Comparison
+class FilterExperiment(PosteriorExperiment):
+    comparison: FilterComparison
     filter_particles: dict[FilterName, StateParticles]
 
 
 class Settings(Section):
-    sample: Sample
+    sample: SampleSettings
     specification: Specification
     splines: Splines = Field(default_factory=_our_splines)
     priors: dict[ParameterName, Marginal]
@@ -317,7 +317,7 @@ class Settings(Section):
     spells: Spells
     news: News
     regions: Regions
-    comparison: Comparison
+    comparison: FilterComparison
     threads: JobCount
     """For one job. A local run uses no more than its cores."""
 

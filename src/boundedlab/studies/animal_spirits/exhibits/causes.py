@@ -7,7 +7,7 @@ from boundedlab.report.wording import listed
 from boundedlab.studies.animal_spirits.exhibits import versions
 from boundedlab.studies.animal_spirits.exhibits.common import Run
 from boundedlab.studies.animal_spirits.exhibits.versions import Version
-from boundedlab.studies.animal_spirits.settings import PARAMETERS, Variant
+from boundedlab.studies.animal_spirits.settings import PARAMETERS, ReadingVariant
 
 UNTESTED = (
     "Suspected: the prices, the extrapolators of inflation or the search. This run lacks the data, "
@@ -64,7 +64,7 @@ def cause(
     return (bounded and _search_cause(row, column, judged)) or unexplained
 
 
-def departures(variant: Variant, bounded: bool = True) -> str:
+def departures(variant: ReadingVariant, bounded: bool = True) -> str:
     sample = variant.sample
     parts = [f"the data “{sample.label}” filtered from {versions.filter_start(sample)}"]
     if bounded:

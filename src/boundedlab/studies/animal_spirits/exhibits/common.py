@@ -6,7 +6,7 @@ from collections.abc import Iterable
 import numpy as np
 import pandas as pd
 
-from boundedlab.estimators import moments
+from boundedlab.estimators.moments import matching as moments
 from boundedlab.report import statistics
 from boundedlab.report.exhibit import Evidence
 from boundedlab.report.frames import by_cell, where

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from boundedlab.estimators.moments import distinct
+from boundedlab.estimators.moments.matching import distinct
 from boundedlab.report import figures
 from boundedlab.report.exhibit import Content
 from boundedlab.report.frames import years

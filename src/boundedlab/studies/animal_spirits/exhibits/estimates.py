@@ -10,7 +10,7 @@ from boundedlab.report.exhibit import Content
 from boundedlab.report.statistics import value_of
 from boundedlab.report.table import Cell, Heading, Number, Rows, Table
 from boundedlab.report.text import Text, tex
-from boundedlab.report.verdicts import Comparison
+from boundedlab.report.verdicts import ComparedNumber
 from boundedlab.report.wording import counted, greek, outcomes
 from boundedlab.studies.animal_spirits.exhibits import causes, common, versions
 from boundedlab.studies.animal_spirits.exhibits.common import Run
@@ -22,7 +22,7 @@ def table_1(run: Run) -> Content:
     printed, readings = versions.as_printed(run), causes.witnesses(run)
     numbers = printed.numbers
 
-    def compare(row: str, column: str) -> Comparison:
+    def compare(row: str, column: str) -> ComparedNumber:
         bounded = run.settings.columns[column].expectations == "bounded"
         cause = causes.cause(row, column, printed, readings, bounded)
         ours = numbers.get((row, column), math.nan)

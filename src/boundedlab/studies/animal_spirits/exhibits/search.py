@@ -9,7 +9,7 @@ from boundedlab.report.frames import where
 from boundedlab.report.statistics import value_of
 from boundedlab.report.table import Cell, Heading, Number, Rows, Table
 from boundedlab.report.text import Text, tex
-from boundedlab.report.verdicts import Comparison, Verdict
+from boundedlab.report.verdicts import ComparedNumber, Verdict
 from boundedlab.report.wording import greek, outcomes
 from boundedlab.studies.animal_spirits.exhibits import causes, common, versions
 from boundedlab.studies.animal_spirits.exhibits.common import Run
@@ -87,7 +87,7 @@ def side_by_side(run: Run) -> Content:
     return Content([values, Table(heads, counts)], caption)
 
 
-def _counts(verdicts: Mapping[Place, Comparison]) -> list[Cell]:
+def _counts(verdicts: Mapping[Place, ComparedNumber]) -> list[Cell]:
     judged: Counter[int] = Counter()
     matching: Counter[int] = Counter()
     for (row, _), one in verdicts.items():

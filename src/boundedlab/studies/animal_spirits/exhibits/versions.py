@@ -7,10 +7,10 @@ import pandas as pd
 
 from boundedlab.report.frames import by_cell, where
 from boundedlab.report.statistics import FEWEST_RUNS, Statistic
-from boundedlab.report.verdicts import RELATIVE_TOLERANCE, Comparison, Verdict, judge
+from boundedlab.report.verdicts import RELATIVE_TOLERANCE, ComparedNumber, Verdict, judge
 from boundedlab.studies.animal_spirits.exhibits import common
 from boundedlab.studies.animal_spirits.exhibits.common import Run
-from boundedlab.studies.animal_spirits.settings import Sample, Variant
+from boundedlab.studies.animal_spirits.settings import ReadingVariant, SampleSettings
 
 AS_PRINTED = "As printed"
 Place = tuple[str, str]
@@ -23,9 +23,9 @@ class Version:
     """Table 1 under a reading, judged by the scoreboard's rules but kept out of it."""
 
     label: str
-    variant: Variant
+    variant: ReadingVariant
     numbers: Numbers
-    verdicts: dict[Place, Comparison]
+    verdicts: dict[Place, ComparedNumber]
     at_point: bool = False
     """Whether the estimates are the published ones, and only the rest is computed."""
 
@@ -58,7 +58,7 @@ def variant_fits(run: Run, name: str, experiment: str = "estimates") -> dict[str
 
 
 def as_printed(run: Run) -> Version:
-    variant = Variant(label=AS_PRINTED, sample=run.settings.sample)
+    variant = ReadingVariant(label=AS_PRINTED, sample=run.settings.sample)
     return _version(run, variant, common.fits(run, "estimates"), "estimates")
 
 
@@ -83,7 +83,7 @@ def of_data_search(run: Run) -> list[Version]:
     point = run.settings.published_points.get(column, {})
     fitted, evaluated = [], []
     for name, sample in samples.items():
-        variant, row = Variant(label=sample.label, sample=sample), where(table, sample=name)
+        variant, row = ReadingVariant(label=sample.label, sample=sample), where(table, sample=name)
         fitted.append(_version(run, variant, {column: row}))
         row = row.assign(objective=row["at_point"])
         for one in run.settings.columns[column].free:
@@ -100,12 +100,12 @@ def tried(run: Run) -> str:
     return f"{len(run.settings.data_search)} choices of data and {models} versions of the model"
 
 
-def filter_start(sample: Sample) -> str:
+def filter_start(sample: SampleSettings) -> str:
     return sample.filter_from or sample.span.start
 
 
 def _version(
-    run: Run, variant: Variant, fits: dict[str, pd.DataFrame], task: str = "variants"
+    run: Run, variant: ReadingVariant, fits: dict[str, pd.DataFrame], task: str = "variants"
 ) -> Version:
     numbers, caveat = numbers_of(run, fits), " ".join(run.caveats(task))
     verdicts = {

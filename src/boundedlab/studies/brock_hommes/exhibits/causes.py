@@ -7,7 +7,7 @@ from statistics import median
 
 import pandas as pd
 
-from boundedlab.estimators.likelihood import chi_square_tail
+from boundedlab.estimators.likelihood.maximum import chi_square_tail
 from boundedlab.report import statistics
 from boundedlab.report.statistics import Statistic
 from boundedlab.report.verdicts import Published, Verdict, judge

@@ -13,7 +13,7 @@ from boundedlab.report.exhibit import Evidence
 from boundedlab.report.layout import fixed_panels, label
 from boundedlab.report.statistics import Statistic
 from boundedlab.report.text import Rich, Text, tex
-from boundedlab.studies.brock_hommes.settings import Grid, Law, Settings
+from boundedlab.studies.brock_hommes.settings import CellGrid, Law, Settings
 
 Run = Evidence[Settings]
 Summary = Callable[[pd.Series], Statistic]
@@ -60,7 +60,7 @@ def noise_law(law: Law, scale: float) -> Rich:
     return tex(f"{law} noise with SD ${size}$")
 
 
-def grids(run: Run) -> dict[str, tuple[str, Grid]]:
+def grids(run: Run) -> dict[str, tuple[str, CellGrid]]:
     """Every grid of estimates by name, with its task."""
     return {
         name: (task, grid)
@@ -84,7 +84,7 @@ def active_set_fits(run: Run, name: str) -> Cells:
     return _by_cell(run["active_set"].table(name), grid)
 
 
-def _by_cell(table: pd.DataFrame, grid: Grid) -> Cells:
+def _by_cell(table: pd.DataFrame, grid: CellGrid) -> Cells:
     places = table.groupby(["panel", "row"]).indices
     numbers = table.drop(columns=["panel", "row"])
     return {key: numbers.iloc[places[key]] for key in grid.cells()}

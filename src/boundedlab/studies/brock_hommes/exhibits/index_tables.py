@@ -9,7 +9,7 @@ import pandas as pd
 from scipy import stats
 
 from boundedlab.arrays import Floats
-from boundedlab.estimators.likelihood import chi_square_tail
+from boundedlab.estimators.likelihood.maximum import chi_square_tail
 from boundedlab.report.exhibit import Content, Part
 from boundedlab.report.layout import legend_below
 from boundedlab.report.statistics import Statistic, value_of
@@ -49,7 +49,7 @@ DESCRIPTIONS = {
 
 
 @dataclass(frozen=True)
-class Case:
+class IndexCase:
     """One specification on one index."""
 
     task: str
@@ -87,17 +87,17 @@ def _with_heights(fits: pd.DataFrame) -> pd.DataFrame:
     return fits.assign(**{HEIGHT: fits["objective"] / fits["periods"]})
 
 
-def cases(run: Run, prefix: str = "") -> Iterator[Case]:
+def cases(run: Run, prefix: str = "") -> Iterator[IndexCase]:
     """Those whose specification's name begins with `prefix`, with or without data."""
     settings = run.settings
     for name, spec in settings.estimates.specifications.items():
         for key, index in settings.indices.items():
             if name.startswith(prefix):
-                yield Case(f"estimates_{key}", key, index.label, name, spec)
+                yield IndexCase(f"estimates_{key}", key, index.label, name, spec)
     main = settings.indices[settings.main_index].label
     for name, spec in settings.checks.specifications.items():
         if name.startswith(prefix):
-            yield Case("checks", CHECKED_INDEX, main, name, spec)
+            yield IndexCase("checks", CHECKED_INDEX, main, name, spec)
 
 
 def describe(x: Floats) -> dict[str, float]:
@@ -165,7 +165,7 @@ def estimates_table(prefix: str, summaries: Sequence[str], model: Text, run: Run
 def extra_trailing(run: Run) -> Content:
     at_hand(run, "estimates")
     others = [c for c in cases(run) if run.has(c.task) and not c.name.startswith(PAPER_MODELS)]
-    by_parameters: dict[tuple[str, ...], list[Case]] = {}
+    by_parameters: dict[tuple[str, ...], list[IndexCase]] = {}
     for case in others:
         if case.name != "other_starts":
             by_parameters.setdefault(tuple(case.spec.model.starts), []).append(case)
@@ -184,7 +184,7 @@ def extra_trailing(run: Run) -> Content:
 
 def exact_estimates(
     run: Run, prefix: str = "", indices: Sequence[str] | None = None
-) -> list[tuple[Case, pd.Series]]:
+) -> list[tuple[IndexCase, pd.Series]]:
     found = at_hand(run, "estimates", indices)
     chosen = [
         c for c in cases(run, prefix) if c.spec.exact and c.index in found and run.has(c.task)
@@ -235,7 +235,7 @@ def extra_exact(run: Run) -> Content:
 
 
 def _estimates(
-    run: Run, chosen: Sequence[Case], prefix: str, summaries: Sequence[str]
+    run: Run, chosen: Sequence[IndexCase], prefix: str, summaries: Sequence[str]
 ) -> tuple[Table, list[pd.DataFrame]]:
     names = [*dict.fromkeys(name for case in chosen for name in case.spec.model.starts), HEIGHT]
     rows: list[Sequence[Cell] | Heading] = []
@@ -261,7 +261,7 @@ def _estimates(
 
 
 def _estimate(
-    run: Run, case: Case, key: str, draws: pd.Series, refits: pd.DataFrame | None, summary: str
+    run: Run, case: IndexCase, key: str, draws: pd.Series, refits: pd.DataFrame | None, summary: str
 ) -> Cell:
     name, ours = str(draws.name), SUMMARIES[summary](draws)
     column = f"{name} {summary}"
@@ -274,7 +274,9 @@ def _estimate(
     return _cell(run, case, key, column, ours, cause)
 
 
-def _cell(run: Run, case: Case, key: str, column: str, ours: float | Statistic, cause: str) -> Cell:
+def _cell(
+    run: Run, case: IndexCase, key: str, column: str, ours: float | Statistic, cause: str
+) -> Cell:
     if (key, column) in run.published():
         return run.compare(key, column, ours, cause=cause, task=case.task)
     return Number(value_of(ours), ".2f")

@@ -18,7 +18,7 @@ from boundedlab.studies.brock_hommes.exhibits.common import (
     simulated_fits,
 )
 from boundedlab.studies.brock_hommes.exhibits.index_tables import (
-    Case,
+    IndexCase,
     exact_estimates,
 )
 from boundedlab.studies.brock_hommes.exhibits.simulation_tables import (
@@ -79,10 +79,10 @@ def on_indices(run: Run, parameter: str, rule: Rule, positive: bool = False) -> 
 
 
 def over_runs(
-    run: Run, chosen: Sequence[Case], parameter: str, rule: Rule, positive: bool = False
+    run: Run, chosen: Sequence[IndexCase], parameter: str, rule: Rule, positive: bool = False
 ) -> Iterator[Reading]:
     """The paper's own test, which sets the median over runs against their SD."""
-    for name, read in ((CONVERGED, Case.fits), (IMITATED, Case.simplex_fits)):
+    for name, read in ((CONVERGED, IndexCase.fits), (IMITATED, IndexCase.simplex_fits)):
         tables = [fits[parameter] for case in chosen if (fits := read(case, run)) is not None]
         if len(tables) < len(chosen):
             yield NOT_RUN

@@ -8,7 +8,7 @@ from functools import partial
 import pandas as pd
 from matplotlib.figure import Figure
 
-from boundedlab.estimators.likelihood import chi_square_tail
+from boundedlab.estimators.likelihood.maximum import chi_square_tail
 from boundedlab.report import figures, statistics
 from boundedlab.report.exhibit import Content, Part
 from boundedlab.report.layout import legend_below

@@ -13,7 +13,7 @@ from boundedlab.report.figures import BLUE, INK, ORANGE, PALE
 from boundedlab.report.layout import new_figure
 from boundedlab.report.table import Cell, Heading, Number, Table
 from boundedlab.report.text import Text, tex
-from boundedlab.report.verdicts import Comparison
+from boundedlab.report.verdicts import ComparedNumber
 from boundedlab.studies.cognitive_discounting.exhibits import causes, common
 from boundedlab.studies.cognitive_discounting.exhibits.common import M_BAR, Run, symbol
 from boundedlab.studies.cognitive_discounting.specifications import RAW
@@ -140,7 +140,9 @@ def _label(name: str, accepted: np.ndarray) -> str:
     return name if accepted.any() else f"{name} (empty)"
 
 
-def _compare(run: Run, curve: str, design: str, row: str, column: str, ours: float) -> Comparison:
+def _compare(
+    run: Run, curve: str, design: str, row: str, column: str, ours: float
+) -> ComparedNumber:
     rival, otherwise = causes.curve_rival(run, curve, design), causes.no_definition(run, curve)
     cause = causes.cause(run, row, column, ours, rival, otherwise)
     if (curve, column) == ("phillips", "estimate") and (raw := run["curves"].value("phillips_raw")):

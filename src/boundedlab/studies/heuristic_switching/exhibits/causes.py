@@ -1,6 +1,6 @@
 """Why a number differs from the paper's, by row and column."""
 
-from boundedlab.report.verdicts import Comparison, Verdict
+from boundedlab.report.verdicts import ComparedNumber, Verdict
 from boundedlab.studies.heuristic_switching.exhibits import readings
 from boundedlab.studies.heuristic_switching.exhibits.common import Run
 
@@ -75,5 +75,5 @@ def _note(
     return failed
 
 
-def _gap(comparison: Comparison) -> float:
+def _gap(comparison: ComparedNumber) -> float:
     return abs(comparison.reproduced - float(comparison.published.value))

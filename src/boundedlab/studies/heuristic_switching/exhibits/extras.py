@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from boundedlab.core.kernel_density import silverman_factor
-from boundedlab.models.new_keynesian import block, structure
+from boundedlab.core.densities.kernel_density import silverman_factor
+from boundedlab.models.new_keynesian.equations import block, structure
 from boundedlab.report import figures
 from boundedlab.report.exhibit import Content
 from boundedlab.report.layout import panels

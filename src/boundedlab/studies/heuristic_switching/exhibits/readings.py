@@ -12,12 +12,12 @@ from boundedlab.report.exhibit import Content
 from boundedlab.report.statistics import Z_95, Statistic, value_of
 from boundedlab.report.table import Cell, Heading, Number, Table
 from boundedlab.report.text import Text, tex
-from boundedlab.report.verdicts import Comparison, Verdict, judge
+from boundedlab.report.verdicts import ComparedNumber, Verdict, judge
 from boundedlab.report.wording import greek, tally
 from boundedlab.studies.heuristic_switching.exhibits.common import QUANTILES, Run, estimated, fits
 from boundedlab.studies.heuristic_switching.settings import ParameterName, Specification
 
-Comparisons = dict[str, Comparison]
+Comparisons = dict[str, ComparedNumber]
 """One column of a published table, by row."""
 
 

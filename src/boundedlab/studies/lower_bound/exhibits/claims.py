@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from boundedlab.estimators.evidence import WeightedDraws
+from boundedlab.estimators.posterior.evidence import WeightedDraws
 from boundedlab.report.claims import Finding, Reading, Reason
 from boundedlab.report.exhibit import Claim
 from boundedlab.report.frames import where

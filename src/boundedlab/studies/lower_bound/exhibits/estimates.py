@@ -5,7 +5,7 @@ import re
 import numpy as np
 import pandas as pd
 
-from boundedlab.models.built_in.lower_bound import MEANINGS
+from boundedlab.models.lower_bound.model import MEANINGS
 from boundedlab.report.exhibit import Content
 from boundedlab.report.frames import where
 from boundedlab.report.table import Cell, Heading, Number, Rows, Table

@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from boundedlab.estimators.evidence import WeightedDraws
-from boundedlab.estimators.priors import InverseGamma, inverse_gamma
+from boundedlab.estimators.posterior.evidence import WeightedDraws
+from boundedlab.interface.priors import InverseGamma, inverse_gamma
 from boundedlab.report.frames import where
 from boundedlab.studies.lower_bound.estimation import weighted
 from boundedlab.studies.lower_bound.exhibits.common import Run

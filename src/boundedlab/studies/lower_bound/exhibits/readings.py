@@ -1,6 +1,10 @@
 """How the ranking of the models depends on a reading, on the grid and on the quarter."""
 
-from boundedlab.estimators.evidence import LARGEST_PARETO_K, SMALLEST_EFFECTIVE_SIZE, WeightedDraws
+from boundedlab.estimators.posterior.evidence import (
+    LARGEST_PARETO_K,
+    SMALLEST_EFFECTIVE_SIZE,
+    WeightedDraws,
+)
 from boundedlab.report import frames
 from boundedlab.report.exhibit import Content
 from boundedlab.report.figures import BLUE, GREY, INK

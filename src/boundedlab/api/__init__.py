@@ -1,0 +1,1 @@
+"""`estimate`, `compare` and `load`, and the results that they return."""

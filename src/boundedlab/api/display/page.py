@@ -1,0 +1,114 @@
+"""`--report`: all that follows a fit, on one page."""
+
+import math
+from collections.abc import Iterator
+from importlib.metadata import version
+
+import pandas as pd
+
+from boundedlab.api.display import printed, tables
+from boundedlab.api.display.future_plots import with_unit
+from boundedlab.api.display.past_plots import NothingHidden
+from boundedlab.api.display.plots import KINDS, draw, usual_kinds
+from boundedlab.api.result import Estimate
+from boundedlab.data.preparing.options import date_label
+from boundedlab.errors import BoundedLabError
+from boundedlab.report.single_page import (
+    Block,
+    Caption,
+    Caveat,
+    PageSection,
+    block_html,
+    single_page,
+)
+from boundedlab.report.table import Cell, Heading, Number, Rows, Table
+from boundedlab.report.text import Text
+
+
+def page(fit: Estimate, level: float | None) -> str:
+    sections, failed = [], dict[str, list[str]]()
+    for kind in usual_kinds(fit):
+        blocks: list[Block] = []
+        try:
+            # Figures are laid out only now, which can fail too.
+            for block in _blocks(fit, kind, level):
+                blocks.append(block_html(block))
+        except NothingHidden:
+            continue
+        except BoundedLabError as error:
+            failed.setdefault(str(error), []).append(KINDS[kind].title)
+        except Exception as error:  # A long fit must not lose its page to one fault of ours.
+            failed.setdefault(f"An unexpected error: {error!r}.", []).append(KINDS[kind].title)
+        if blocks:
+            sections.append(PageSection(KINDS[kind].title, blocks))
+    if failed:
+        causes = [Caveat(f"{', '.join(titles)}. {cause}") for cause, titles in failed.items()]
+        sections.insert(1, PageSection("What could not be shown", causes))
+    subtitle = f"boundedlab {version('boundedlab')}, model {fit.model}"
+    return single_page(fit.title, sections, subtitle)
+
+
+def _blocks(fit: Estimate, kind: str, level: float | None) -> Iterator[Block]:
+    options = {}
+    if kind == "estimates":
+        options = {"intervals": level or False}
+        yield from (Caption(f"{label}: {text}") for label, text in printed.facts(fit).items())
+        yield from map(Caveat, fit.warnings)
+        yield tables.estimates(fit, level)
+        yield Caption(" ".join(tables.notes(fit, level)))
+    drawing = draw(fit, kind, options)
+    yield drawing.figure
+    yield Caption(" ".join(drawing.notes))
+    if kind == "diagnostics":
+        found = fit.diagnostics()
+        yield _shock_tests(found[found["kind"] == "shock"])
+        yield _moments(found[found["kind"] == "moment"])
+        yield Caption(" ".join([*found.attrs["notes"], "A star marks the flagged ones."]))
+    if kind == "forecast" and drawing.table is not None:
+        yield _forecasts(drawing.table)
+
+
+def _shock_tests(found: pd.DataFrame) -> Table:
+    rows: Rows = [
+        [name, row["check"], Number(row["value"], ".2f"), *_judged(row), row["detail"]]
+        for name, row in _by_name(found)
+    ]
+    return Table(["Shock", "Check", "Statistic", "p-value", "", ""], rows, label_columns=2)
+
+
+def _moments(found: pd.DataFrame) -> Table:
+    rows: Rows = []
+    for name, row in _by_name(found):
+        values = row[["value", "model", "low", "high"]]
+        spec = _format(1 / 2 if "correlation" in row["check"] else values.abs().max() / 10)
+        rows.append([name, row["check"], *(Number(one, spec) for one in values), *_judged(row)])
+    columns = ["Series", "Moment", "Data", "Model", "2.5%", "97.5%", "p-value", ""]
+    return Table(columns, rows, label_columns=2)
+
+
+def _by_name(found: pd.DataFrame) -> Iterator[tuple[str, pd.Series]]:
+    """A name stands only in its first row."""
+    for name, rows in found.groupby("name", sort=False):
+        for place, (_, row) in enumerate(rows.iterrows()):
+            yield "" if place else str(name), row
+
+
+def _judged(row: pd.Series) -> tuple[Cell, Text]:
+    return "< 0.001" if row["p_value"] < 0.001 else row["p_value"], "*" * bool(row["flagged"])
+
+
+def _forecasts(found: pd.DataFrame) -> Table:
+    rows: Rows = []
+    level = printed.percent(found["level"].iloc[0])
+    for name, own in found.groupby("variable", sort=False):
+        spec = _format((own["high"] - own["low"]).max())
+        rows.append(Heading(with_unit(str(name), found.attrs["units"])))
+        for label, key in {"Mean": "mean", f"{level} low": "low", f"{level} high": "high"}.items():
+            rows.append([label, *(Number(value, spec) for value in own[key])])
+    return Table(["", *map(date_label, own["date"])], rows)
+
+
+def _format(size: float) -> str:
+    """Enough decimals for three digits of a number of this size."""
+    decimals = max(2 - math.floor(math.log10(size)), 0) if 0 < size < math.inf else 3
+    return f",.{decimals}f" if decimals <= 8 else ".2e"

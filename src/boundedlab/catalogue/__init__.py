@@ -1,0 +1,1 @@
+"""The models that go by a name, each with the preparation of its data and its defaults."""

@@ -1,0 +1,1 @@
+"""Linear algebra, state spaces and rational expectations."""

@@ -1,0 +1,1 @@
+"""Arithmetic and random draws that fill the vector registers."""

@@ -1,0 +1,1 @@
+"""Intervals and confidence sets that survive weak identification."""

@@ -1,0 +1,1 @@
+"""Likelihoods with their scores, and searches for their maximum."""

@@ -1,0 +1,1 @@
+"""Moment matching and GMM."""

@@ -1,0 +1,1 @@
+"""What models and estimators know of each other: `Model`, abilities, priors and `Fit`."""

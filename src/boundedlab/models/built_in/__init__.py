@@ -1,1 +1,0 @@
-"""The five papers' models as `Model`s, each on its tuned kernels."""

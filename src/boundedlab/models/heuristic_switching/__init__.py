@@ -1,0 +1,1 @@
+"""Kukacka and Sacht (2021)."""

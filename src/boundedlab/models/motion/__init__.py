@@ -1,1 +1,0 @@
-"""The `Dynamics` of each kind of model: from any state, and along observed data."""

@@ -1,0 +1,1 @@
+"""The three-equation block that several papers share, and its rational model."""
