@@ -6,10 +6,13 @@ import numpy as np
 import pandas as pd
 import pytest
 from analysis.dynare_cases import CASES, RECORD, half_width, ours
+from scipy.stats import norm
 
 import boundedlab as bl
 from boundedlab.analysis.fitted import Fitted
+from boundedlab.analysis.forecasts import forecast
 from boundedlab.analysis.frontier import frontier
+from boundedlab.analysis.responses import impulse_responses
 
 
 @pytest.mark.parametrize("name", CASES)
@@ -24,11 +27,18 @@ def test_every_figure_is_dynares(name):
 
 
 @pytest.mark.parametrize("name", CASES)
-def test_dynares_own_fan_lacks_the_response_after_one_period(name):
-    """Which is why ours is held to Dynare's responses instead."""
+def test_our_fan_is_dynares_but_for_the_response_that_dynare_leaves_out(name):
+    """Dynare's fan lacks the response after one period, and has one more at its far end."""
     theirs = json.loads(RECORD.read_text())[name]
     printed = np.subtract(theirs["forecast_high"], theirs["forecast_low"]) / 2
-    np.testing.assert_allclose(printed, half_width(theirs, without=1), atol=1e-7)
+    fitted = Fitted(*CASES[name], np.array(theirs["data"]), pd.RangeIndex(len(theirs["data"])))
+    responses = impulse_responses(fitted, 12)["mean"].to_numpy().reshape(3, 3, 12)
+    np.testing.assert_allclose(half_width({"responses": responses}, without=1), printed, atol=1e-6)
+    fan = forecast(fitted, 8, 0.9)
+    ours = ((fan["high"] - fan["low"]) / 2).to_numpy().reshape(3, 8)
+    variances = np.square(responses).sum(axis=0) * norm.ppf(0.95) ** 2
+    mended = np.square(printed[:, 1:]) + variances[:, [1]] - variances[:, 2:9]
+    np.testing.assert_allclose(ours[:, 1:], np.sqrt(mended), rtol=0.04)
 
 
 def test_the_response_to_policy_at_the_published_point():
