@@ -1,9 +1,6 @@
-# Downloads, for data=download. A job's output is the record beside the file: see docs/data.md.
-
-import re
-
-from boundedlab.data.sources import DOWNLOADS
-from boundedlab.data.downloads.cache import RECORD_SUFFIX
+# Stage 1: the raw series. With data=download they are fetched from FRED, Yahoo and other sources.
+# A job's output is the record beside the file: see docs/data.md. Bundled data, or a folder of your
+# own, need no job.
 
 
 # Compute nodes often have no network.
@@ -11,8 +8,16 @@ localrules:
     fetch,
 
 
-rule download:
+rule data:
     """The input files of the chosen studies, with data=download. --forceall refreshes them."""
+    name:
+        target("data")
+    input:
+        [download.record for download in RUN.downloads.files.values()],
+
+
+rule download:
+    """Another name for `data`."""
     input:
         [download.record for download in RUN.downloads.files.values()],
 

@@ -1,3 +1,6 @@
+# After the report: all that a data editor needs to repeat the run, in one archive.
+
+
 rule package:
     """A replication package of this run: code, settings, data, results, report and README."""
     input:

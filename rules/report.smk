@@ -1,3 +1,6 @@
+# Stage 5: each study's results, from all the stages before, become its tables, figures and verdicts.
+# These are then bound into one report. Nothing here estimates, so editing an exhibit is cheap.
+
 for study in RUN.studies:
 
     rule:
@@ -30,6 +33,19 @@ for study in RUN.studies:
         shell:
             '"$BOUNDEDLAB_PYTHON" -m boundedlab.pipeline.present '
             "{params.spec:q} {params.study} {threads} 2>&1 | tee {log:q} >&2"
+
+    if own_rule_file(study):
+
+        include: own_rule_file(study)
+
+    else:
+
+        rule:
+            """One study alone: its exhibits, and a page of its own."""
+            name:
+                study
+            input:
+                RUN.exhibits(study),
 
 
 rule report:

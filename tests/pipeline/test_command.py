@@ -70,7 +70,7 @@ def test_windows_is_told_of_wsl(monkeypatch, capsys):
 @pytest.mark.workflow
 def test_a_run_says_little_unless_verbose_and_keeps_its_logs(tmp_path, workflow):
     plain = workflow(tmp_path, CONFIG, *SAMPLE).splitlines()
-    assert sorted(line.split()[0] for line in plain) == ["Done", "Run"]
+    assert sorted(line.split()[0] for line in plain) == ["Done", "Results:", "Run"]
     assert "sample: done in" in next(tmp_path.glob("results/*/*/*.log")).read_text()
     assert "Finished jobid" in next(tmp_path.glob(".snakemake/log/*")).read_text()
     assert workflow(tmp_path, CONFIG, *SAMPLE) == "Nothing to be done: all is up to date.\n"

@@ -1,8 +1,8 @@
 """`boundedlab run`: Snakemake on our workflow, with its log condensed unless that is asked for."""
 
 import argparse
+import ast
 import io
-import re
 import subprocess
 import sys
 import textwrap
@@ -22,12 +22,19 @@ _KEYS = {
 }
 _TARGETS = {
     "(none)": "The report: reports/<run>/index.html, and a PDF if pdflatex is installed.",
+    "data": "The input files, with data=download. Also named download.",
+    "filter": "The samples that the models are fitted to.",
+    "estimate": "The estimates on real data.",
+    "monte_carlo": "The estimators on simulated samples.",
+    "rolling": "Estimates and forecasts on moving windows.",
+    "robustness": "The estimates under other data and specifications.",
+    "report": "The report without its PDF; the target pdf adds that.",
     "package": "A replication package of the run.",
-    "download": "The input files, with data=download.",
 }
 _EXAMPLES = """examples:
   boundedlab run
   boundedlab run brock_hommes --cores 4
+  boundedlab run estimate rolling --config studies=brock_hommes
   boundedlab run package --config data=download scale=paper
 
 Any other option goes to Snakemake; --help-snakemake lists them.
@@ -39,7 +46,8 @@ def add_to(commands: argparse._SubParsersAction) -> None:
     configuration = workflow_root() / "docs" / "configuration.md"
     sections = [
         _section("keys of --config", _KEYS),
-        _section("targets (a study's name builds its chapter alone)", _TARGETS | _studies()),
+        _section("targets, each across the chosen studies", _TARGETS),
+        _section("targets that build one study's chapter", _studies()),
         _EXAMPLES.format(configuration=configuration).replace("%", "%%"),
     ]
     parser = commands.add_parser(
@@ -62,12 +70,12 @@ def add_to(commands: argparse._SubParsersAction) -> None:
 
 
 def _studies() -> dict[str, str]:
-    """Each study, with the docstring of its rule."""
+    """Each study, with the first line of its package's docstring."""
     studies = {}
     for file in sorted((workflow_root() / "config" / "studies").glob("*.yaml")):
-        rule = workflow_root() / "rules" / f"{file.stem}.smk"
-        found = rule.is_file() and re.search(r'"""(.*)', rule.read_text(encoding="utf-8"))
-        studies[file.stem] = found[1].removesuffix('"""').replace("%", "%%") if found else ""
+        source = Path(__file__).parents[1] / "studies" / file.stem / "__init__.py"
+        about = source.is_file() and ast.get_docstring(ast.parse(source.read_bytes()))
+        studies[file.stem] = (about or "").partition("\n")[0].replace("%", "%%")
     return studies
 
 

@@ -6,6 +6,7 @@ from collections.abc import Collection
 from pathlib import Path
 from typing import Any
 
+from boundedlab.pipeline.plan import RESULTS
 from boundedlab.pipeline.run import Run
 
 
@@ -31,6 +32,8 @@ def closing_words(run: Run, outputs: Collection[Path]) -> str:
     lines += [f"Report: {page.resolve()}" for page in pages]
     others = {"PDF": run.report / "report.pdf", "Package": Path(f"{run.report}.zip")}
     lines += [f"{name}: {file.resolve()}" for name, file in others.items() if file in outputs]
+    if not pages and any(path in outputs for task in run.tasks for path in task.outputs):
+        lines.append(f"Results: {RESULTS.resolve()}")
     return "".join(f"{line}\n" for line in lines)
 
 

@@ -29,7 +29,7 @@ def expected_seconds(run: Run) -> dict[str, float]:
         rows = csv.DictReader(RECORDED[run.scale].read_text(encoding="utf-8").splitlines())
         recorded = {f"{row['study']}__{row['task']}": float(row["cpu_seconds"]) for row in rows}
     usual = statistics.median(recorded.values() or [_UNKNOWN_TASK])
-    chunks = {f"{task.study}__{task.name}": task.chunks for task in run.tasks}
+    chunks = {task.rule: task.chunks for task in run.tasks}
     chunks |= {f"{study}__exhibits": 1 for study in run.studies}
     steps = _LAST_STEPS | {"pdf": _TYPESETTING_A_CHAPTER * len(run.studies)}
     return steps | {rule: recorded.get(rule, usual) / count for rule, count in chunks.items()}

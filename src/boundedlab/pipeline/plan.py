@@ -3,7 +3,7 @@
 import importlib
 from collections.abc import Iterable
 from pathlib import Path
-from typing import Any, Self
+from typing import Any, Self, get_args
 
 from pydantic import BaseModel, ValidationInfo, model_validator
 
@@ -18,7 +18,7 @@ from boundedlab.pipeline.config import (
     package_of,
     shipped_sources,
 )
-from boundedlab.pipeline.tasks import Task
+from boundedlab.pipeline.tasks import Stage, Task
 from boundedlab.report import OTHER_SETTINGS
 
 RESULTS = Path("results")
@@ -47,6 +47,7 @@ class PlannedTask(BaseModel):
     sensitive: bool = False
     files: dict[Path, str] = {}
     """A user's own, with their checksums."""
+    stage: Stage = "estimate"
 
     @model_validator(mode="after")
     def _without_failed_downloads(self, info: ValidationInfo) -> Self:
@@ -61,6 +62,10 @@ class PlannedTask(BaseModel):
     def downloads(self) -> dict[str, Path]:
         paths = {name: one.path for name, one in self.series.items()}
         return {name: path for name, path in paths.items() if path and _is_download(path)}
+
+    @property
+    def rule(self) -> str:
+        return f"{self.study}__{self.name}"
 
     @property
     def folder(self) -> Path:
@@ -79,7 +84,6 @@ class PlannedTask(BaseModel):
 
     @property
     def input_files(self) -> list[Path]:
-        # A folder's files enter through their checksum, so that touching one reruns nothing.
         earlier = [path for paths in self.inputs.values() for path in paths]
         return [*earlier, *dict.fromkeys(map(record_path, self.downloads.values()))]
 
@@ -126,10 +130,28 @@ def plan_study(name: str, config: StudyConfig, options: RunOptions) -> StudyPlan
         if needs:
             plan.missing[task.name] = _unique(needs)
             continue
+        _check_stage(task, plan)
         same_sources = all(_is_shipped(one, shipped.get(key)) for key, one in series.items())
         departs = as_published.get(task.name) != _meaning(task) or not same_sources
         plan.tasks[task.name] = _plan_task(task, plan, series, options.seed, departs)
     return plan
+
+
+def _check_stage(task: Task, plan: StudyPlan) -> None:
+    """A stage's rules wait only for the stages that its file in rules/ names."""
+    stages = get_args(Stage)
+    if task.stage not in stages:
+        hint = suggestion(str(task.stage), stages)
+        raise ConfigError(
+            f"{plan.name}: '{task.stage}' of the task {task.name} is no stage. {hint}"
+        )
+    readable = {"filter"} if task.stage == "filter" else {"filter", "estimate", task.stage}
+    for earlier in (plan.tasks[name] for name in task.after):
+        if earlier.stage not in readable:
+            raise ConfigError(
+                f"{plan.name}: the task {task.name} reads {earlier.name}, but its stage "
+                f"{task.stage} does not come after {earlier.stage}. Change the stage of either."
+            )
 
 
 def _meaning(task: Task) -> object:
@@ -191,6 +213,7 @@ def _plan_task(
         series=series,
         optional_series=[name for name in task.optional_series if name not in task.series],
         caveats=_unique([*caveats, *(caveat for one in earlier for caveat in one.caveats)]),
+        stage=task.stage,
         chunks=task.chunks,
         threads=task.threads,
         memory_mb=task.memory_mb,

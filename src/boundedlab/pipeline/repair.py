@@ -21,7 +21,7 @@ def note_damage(tasks: Iterable[PlannedTask]) -> dict[Path, float]:
     for task in tasks:
         for output in task.outputs:
             if fault := damage(output):
-                again = f"The task {task.study}__{task.name} is recomputed."
+                again = f"The task {task.rule} is recomputed."
                 print(f"warning: {fault} {again}", file=sys.stderr)
                 write_text(_note(output), f"{time.ctime()}: {fault}\n")
                 damaged[output] = _dated(output).stat().st_mtime

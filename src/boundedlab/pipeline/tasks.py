@@ -2,8 +2,12 @@
 
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Literal
 
 from boundedlab.settings import Section
+
+Stage = Literal["filter", "estimate", "monte_carlo", "rolling", "robustness"]
+"""Each has a file in rules/. The last three run side by side, after the first two."""
 
 
 @dataclass(frozen=True)
@@ -25,6 +29,8 @@ class Task:
     chunks: int = 1
     """Jobs to split it into; see `Context.share`. The result must not depend on their number."""
     threads: int = 1
+    stage: Stage = field(default="estimate", kw_only=True)
+    """The target that builds it. It changes no result, and so reruns nothing."""
     memory_mb: int = field(default=1000, kw_only=True)
     minutes: int = field(default=30, kw_only=True)
     """A generous limit for one chunk at paper scale, for cluster schedulers."""

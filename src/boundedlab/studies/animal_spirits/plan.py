@@ -66,18 +66,21 @@ def tasks(settings: Settings) -> list[Task]:
     us_series, other_series = _series(us.samples.values()), _series(choices.samples.values())
     # The switching model is chaotic in places, so its objective is jagged.
     search = partial(Task, sensitive=True)
+    check = partial(search, stage="robustness")
+    simulation = partial(Task, chunks=chunks, stage="monte_carlo")
+    series = settings.sample.series
     return [
-        Task("sample", "sample:build", settings.sample, series=settings.sample.series),
+        Task("sample", "sample:build", settings.sample, series=series, stage="filter"),
         search("estimates", "empirical:estimates", estimates, after=sample, chunks=chunks),
         Task("fitted", "empirical:fitted", experiment(pair, 1), after=fitted),
         search("memory", "empirical:estimates", memory, after=sample),
-        search("readings", "empirical:readings", readings, after=sample),
-        search("us", "robustness:estimates", us, series=us_series),
-        search("data_choices", "robustness:estimates", choices, optional_series=other_series),
-        search("us_deflator", "robustness:estimates", us_deflator, optional_series=deflator_series),
-        search("variants", "variants:run", variants, optional_series=_series(variants.samples)),
-        Task("bootstrap", "monte_carlo:bootstrap", bootstrap, after=fitted, chunks=chunks),
-        search("recovery", "monte_carlo:recovery", recovery, chunks=chunks),
+        check("readings", "empirical:readings", readings, after=sample),
+        check("us", "robustness:estimates", us, series=us_series),
+        check("data_choices", "robustness:estimates", choices, optional_series=other_series),
+        check("us_deflator", "robustness:estimates", us_deflator, optional_series=deflator_series),
+        check("variants", "variants:run", variants, optional_series=_series(variants.samples)),
+        simulation("bootstrap", "monte_carlo:bootstrap", bootstrap, after=fitted),
+        simulation("recovery", "monte_carlo:recovery", recovery, sensitive=True),
     ]
 
 

@@ -18,13 +18,13 @@ from boundedlab.studies.brock_hommes.settings import (
 def tasks(settings: Settings) -> list[Task]:
     chunks, main = settings.chunks, settings.indices[settings.main_index]
     # A few runs have a chaotic series or a flat likelihood.
-    simulation = partial(Task, sensitive=True)
+    simulation = partial(Task, sensitive=True, stage="monte_carlo")
     planned = [
         simulation("beta", "monte_carlo:estimates", settings.beta, chunks=chunks.beta),
         simulation("beliefs", "monte_carlo:estimates", settings.beliefs, chunks=chunks.other),
         simulation("sizes", "monte_carlo:estimates", settings.sizes),
         simulation("early_stopping", "early_stopping:estimates", _refitted(settings)),
-        Task("shapes", "shapes:simulated", settings.shapes),
+        Task("shapes", "shapes:simulated", settings.shapes, stage="monte_carlo"),
     ]
     if (others := _other_panels(settings)).grids and settings.early_stopping.other_runs:
         planned.append(
@@ -41,9 +41,10 @@ def tasks(settings: Settings) -> list[Task]:
         planned += _simplex(settings, name, name, settings.estimates)
         whole = IndexEstimates(index=index, estimates=settings.estimates)
         rolling = IndexRolling(index=index, rolling=settings.rolling)
+        series = (index.series,)
         planned += [
-            Task(f"estimates_{name}", "empirical:estimates", whole, series=(index.series,)),
-            Task(f"rolling_{name}", "empirical:rolling", rolling, series=(index.series,)),
+            Task(f"estimates_{name}", "empirical:estimates", whole, series=series),
+            Task(f"rolling_{name}", "empirical:rolling", rolling, series=series, stage="rolling"),
         ]
     checks = IndexEstimates(index=main, estimates=settings.checks)
     pictures = IndexPictures(
@@ -54,7 +55,7 @@ def tasks(settings: Settings) -> list[Task]:
     )
     return [
         *planned,
-        Task("checks", "empirical:estimates", checks, series=(main.series,)),
+        Task("checks", "empirical:estimates", checks, series=(main.series,), stage="robustness"),
         Task(
             "index_shapes",
             "shapes:observed",
@@ -76,8 +77,8 @@ def _simplex(settings: Settings, name: str, index: str, estimates: Estimates) ->
         evaluations=simplex.evaluations,
         units={key: given[key] for key in chosen},
     )
-    series = (own.index.series,)
-    return [Task(f"simplex_{name}", "simplex:estimates", own, series=series, sensitive=True)]
+    check = partial(Task, sensitive=True, stage="robustness")
+    return [check(f"simplex_{name}", "simplex:estimates", own, series=(own.index.series,))]
 
 
 def _refitted(settings: Settings) -> MonteCarlo:

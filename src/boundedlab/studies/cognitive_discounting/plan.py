@@ -1,5 +1,7 @@
 """The study's tasks."""
 
+from functools import partial
+
 from boundedlab.pipeline.tasks import Task
 from boundedlab.studies.cognitive_discounting.settings import (
     ChartTask,
@@ -60,20 +62,22 @@ def tasks(settings: Settings) -> list[Task]:
         effort=settings.profiles,
         sets=sets,
     )
+    simulation, check = partial(Task, stage="monte_carlo"), partial(Task, stage="robustness")
     return [
-        Task("identification", "identification:analyse", identification, chunks=chunks),
-        Task("weak_instruments", "weak_instruments:coverage", settings.weak_instruments),
-        Task("simulated", "simulated:sets", simulated, chunks=chunks),
+        simulation("identification", "identification:analyse", identification, chunks=chunks),
+        simulation("weak_instruments", "weak_instruments:coverage", settings.weak_instruments),
+        simulation("simulated", "simulated:sets", simulated, chunks=chunks),
         Task(
             "sample",
             "sample:build",
             settings.sample,
             series=("GDPC1", "GDPDEF", "FEDFUNDS"),
             optional_series=("PRS85006173", *further),
+            stage="filter",
         ),
         # Searches end on ridges of the likelihood.
         Task("system", "system:estimates", system, after=("sample",), sensitive=True),
         Task("curves", "curves:sets", curves, after=("sample",)),
-        Task("chart", "chart:estimates", chart, after=("sample", "system"), chunks=chunks),
-        Task("profiles", "profiles:trace", profiles, after=("sample", "chart")),
+        check("chart", "chart:estimates", chart, after=("sample", "system"), chunks=chunks),
+        check("profiles", "profiles:trace", profiles, after=("sample", "chart")),
     ]

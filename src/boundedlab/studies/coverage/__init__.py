@@ -1,1 +1,1 @@
-"""How often the intervals of a fit cover the truth."""
+"""Our own study: how often the intervals of a fit cover the truth."""

@@ -1,14 +1,7 @@
 """The study's tasks."""
 
-from pathlib import Path
-
-from boundedlab.files import workflow_root
 from boundedlab.pipeline.tasks import Task
-from boundedlab.studies.coverage.settings import CoverageExperiment, Settings
-
-
-def example(name: str) -> Path:
-    return workflow_root() / "examples" / name
+from boundedlab.studies.coverage.settings import CoverageExperiment, Settings, example
 
 
 def tasks(settings: Settings) -> list[Task]:
@@ -26,6 +19,7 @@ def tasks(settings: Settings) -> list[Task]:
                     function,
                     section,
                     chunks=settings.chunks,
+                    stage="monte_carlo",
                     minutes=120,
                     sensitive=True,
                     files=files,

@@ -16,8 +16,7 @@ from boundedlab.interface.model import Model
 from boundedlab.pipeline.context import Context
 from boundedlab.results import Outputs
 from boundedlab.seeds import stream
-from boundedlab.studies.coverage.plan import example
-from boundedlab.studies.coverage.settings import CoverageExperiment
+from boundedlab.studies.coverage.settings import CoverageExperiment, example
 
 _NONE = dict.fromkeys(("estimate", "error", "low", "high"), math.nan) | {"identification": ""}
 

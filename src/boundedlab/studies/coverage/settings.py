@@ -1,9 +1,16 @@
 """The config of the study."""
 
+from pathlib import Path
+
 from pydantic import Field, JsonValue, NonNegativeInt
 
+from boundedlab.files import workflow_root
 from boundedlab.limits import JobCount, PeriodCount
 from boundedlab.settings import Interval, Section
+
+
+def example(name: str) -> Path:
+    return workflow_root() / "examples" / name
 
 
 class CoverageDesign(Section):

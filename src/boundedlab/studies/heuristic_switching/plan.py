@@ -1,6 +1,8 @@
 """The study's tasks."""
 
-from boundedlab.pipeline.tasks import Task
+from functools import partial
+
+from boundedlab.pipeline.tasks import Stage, Task
 from boundedlab.studies.heuristic_switching.settings import ProfileExperiment, Settings
 
 SIMULATIONS = (
@@ -25,13 +27,18 @@ def tasks(settings: Settings) -> list[Task]:
         points=settings.profile_points,
     )
 
-    def estimates(name: str, module: str, *after: str) -> Task:
-        function, section = f"{module}:estimates", getattr(settings, name)
-        return Task(name, function, section, after, chunks=chunks, sensitive=name in SENSITIVE)
+    def estimates(name: str, stage: Stage) -> Task:
+        on_data = stage != "monte_carlo"
+        module, after = ("empirical", ("sample",)) if on_data else ("monte_carlo", ())
+        task = partial(Task, chunks=chunks, stage=stage, sensitive=name in SENSITIVE)
+        return task(name, f"{module}:estimates", getattr(settings, name), after)
 
+    series = (sample.output, sample.prices, sample.rate)
     return [
         *(estimates(name, "monte_carlo") for name in SIMULATIONS),
-        Task("profiles", "monte_carlo:profiles", profiles, chunks=chunks),
-        Task("sample", "sample:build", sample, series=(sample.output, sample.prices, sample.rate)),
-        *(estimates(name, "empirical", "sample") for name in ("us", "us_checks", "us_readings")),
+        Task("profiles", "monte_carlo:profiles", profiles, chunks=chunks, stage="monte_carlo"),
+        Task("sample", "sample:build", sample, series=series, stage="filter"),
+        estimates("us", "estimate"),
+        estimates("us_checks", "robustness"),
+        estimates("us_readings", "robustness"),
     ]

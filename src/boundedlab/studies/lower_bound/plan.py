@@ -68,7 +68,7 @@ def converged_runs(
 
 def _sample(name: str, sample: SampleSettings) -> Task:
     series = filter(None, (sample.output, sample.population, sample.prices, sample.rate))
-    return Task(name, "sample:build", sample, series=tuple(series))
+    return Task(name, "sample:build", sample, series=tuple(series), stage="filter")
 
 
 def _variant(settings: Settings, errors: ErrorReading) -> NumericalVariant:
@@ -157,6 +157,7 @@ def _experiments(settings: Settings) -> list[Task]:
             section.model_validate({key: offered[key] for key in section.model_fields}),
             after=("sample", *runs),
             threads=settings.threads,
+            stage="robustness" if section is FilterExperiment else "estimate",
         )
         for name, (function, section, runs) in experiments.items()
     ]
@@ -191,5 +192,5 @@ def _checks(settings: Settings) -> list[Task]:
                 estimation = _patient(estimation, settings)
             after = [data, *converged_runs(settings, [model])]
             task = _sampler(f"check_{name}_{model}", estimation, settings, after)
-            found.append(replace(task, function="estimation:check"))
+            found.append(replace(task, function="estimation:check", stage="robustness"))
     return found

@@ -1,9 +1,10 @@
 """The chapter's tasks."""
 
+from dataclasses import replace
 from pathlib import Path
 
 from boundedlab.catalogue.loading import BUILT_IN, model_files
-from boundedlab.pipeline.tasks import Task
+from boundedlab.pipeline.tasks import Stage, Task
 from boundedlab.settings import Section, validate
 from boundedlab.studies.own_chapter.settings import (
     Fitting,
@@ -31,9 +32,9 @@ def tasks(settings: Settings) -> list[Task]:
     files = (*model_files(settings.model), *data)
     planned = [Task("estimate", "fits:estimate", Fitting(**fitting), files=files, sensitive=True)]
 
-    def add(name: str, section: Section, chunks: int = settings.chunks) -> None:
-        function = f"fits:{name}"
-        planned.append(Task(name, function, section, ("estimate",), chunks=chunks, minutes=240))
+    def add(stage: Stage, section: Section, chunks: int = settings.chunks) -> None:
+        task = Task(stage, f"fits:{stage}", section, ("estimate",), chunks=chunks, minutes=240)
+        planned.append(replace(task, stage=stage))
 
     if settings.monte_carlo:
         add("monte_carlo", MonteCarloTask(**fitting, design=settings.monte_carlo))

@@ -1,4 +1,0 @@
-rule heuristic_switching:
-    """Kukacka and Sacht (2021): heuristic switching by simulated maximum likelihood."""
-    input:
-        RUN.exhibits("heuristic_switching"),
