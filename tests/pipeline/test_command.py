@@ -73,7 +73,8 @@ def test_a_run_says_little_unless_verbose_and_keeps_its_logs(tmp_path, workflow)
     assert sorted(line.split()[0] for line in plain) == ["Done", "Results:", "Run"]
     assert "sample: done in" in next(tmp_path.glob("results/*/*/*.log")).read_text()
     assert "Finished jobid" in next(tmp_path.glob(".snakemake/log/*")).read_text()
-    assert workflow(tmp_path, CONFIG, *SAMPLE) == "Nothing to be done: all is up to date.\n"
+    again = workflow(tmp_path, CONFIG, "filter").splitlines()
+    assert again == ["Nothing to be done: all is up to date.", f"Results: {tmp_path / 'results'}"]
     verbose = workflow(tmp_path, CONFIG, "--verbose", "--forceall", *SAMPLE)
     assert all(words in verbose for words in ("Job stats:", "sample: done in", " steps ("))
     assert "Resources before job selection" not in verbose

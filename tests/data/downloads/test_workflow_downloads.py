@@ -116,6 +116,7 @@ def test_one_source_fails_then_comes_by_hand_and_a_rerun_needs_no_network(
     assert len(server.asked("CPIAUCSL")) == 1
     assert (by_hand.read_bytes(), record_path(by_hand).read_bytes()) == before
     assert "The copy from before is kept." in output
+    assert "is kept" in workflow(tmp_path, config, "data", "--forceall", succeeds=False)
 
     files = [file.read_bytes() for file in tmp_path.rglob("*") if file.is_file()]
     assert key.encode() not in b"".join([output.encode(), *files])
