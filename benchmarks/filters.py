@@ -12,7 +12,7 @@ from boundedlab.arrays import Floats
 from boundedlab.core.linear.kalman import StateSpace, kalman_filter
 from boundedlab.core.particles.markov_model import from_linear
 from boundedlab.core.particles.particle_filter import Method, particle_filter
-from boundedlab.models import herbst_schorfheide
+from boundedlab.legacy import herbst_schorfheide
 
 BOOTSTRAP_PARTICLES, GUIDED_PARTICLES, RUNS = 40_000, 400, 40
 PEER = "particles, bootstrap"

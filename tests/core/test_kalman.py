@@ -6,7 +6,7 @@ from statsmodels.tsa.statespace.kalman_filter import KalmanFilter
 
 from boundedlab.core.linear.kalman import StateSpace, kalman_filter
 from boundedlab.errors import DataError, ModelError
-from boundedlab.models import herbst_schorfheide
+from boundedlab.legacy import herbst_schorfheide
 
 
 def random_model(generator, states=4, series=3):

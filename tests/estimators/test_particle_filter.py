@@ -6,7 +6,7 @@ from boundedlab.core.linear.kalman import StateSpace, kalman_filter
 from boundedlab.core.particles.markov_model import from_linear
 from boundedlab.core.particles.particle_filter import WeightsVanishedError, particle_filter
 from boundedlab.errors import ConfigError, DataError, ModelError
-from boundedlab.models import herbst_schorfheide
+from boundedlab.legacy import herbst_schorfheide
 
 METHODS = ["bootstrap", "tempered", "guided"]
 SMALL_MODEL = herbst_schorfheide.state_space(herbst_schorfheide.THETA_M)

@@ -18,7 +18,7 @@ from boundedlab.data.sources import Source, in_folder
 from boundedlab.errors import ConfigError, suggestion
 from boundedlab.files import workflow_root
 from boundedlab.pipeline.config_files import check_file
-from boundedlab.settings import Section, SectionType, validate
+from boundedlab.settings import Section, validate
 
 CONFIG = workflow_root() / "config"
 OWN_CHAPTER = "boundedlab.studies.own_chapter"
@@ -171,13 +171,6 @@ def load_study(name: str, scale: str = "quick", overlay: object = None) -> Study
     except ConfigError:  # The effort names something that only the overlay defines.
         papers = validate(settings_model(name), shipped, name)
     return StudyConfig(settings, papers)
-
-
-def paper_settings(study: str, model: type[SectionType]) -> SectionType:
-    """A study's shipped settings at paper scale; `model` is its `Settings`."""
-    settings = load_study(study, "paper").settings
-    assert isinstance(settings, model)
-    return settings
 
 
 def package_of(study: str, own: bool = False) -> str:

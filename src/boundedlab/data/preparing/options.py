@@ -10,7 +10,6 @@ from pydantic import BeforeValidator, Field, NonNegativeInt, model_validator
 from boundedlab.data.reading.options import ReadOptions
 from boundedlab.errors import ConfigError, suggestion
 from boundedlab.interface.fit import Ranges
-from boundedlab.interface.model import POSITIVE as POSITIVE
 from boundedlab.interface.model import check_domain
 from boundedlab.settings import Interval
 

@@ -9,7 +9,7 @@ import pandas as pd
 from boundedlab.arrays import Floats
 from boundedlab.errors import ModelError
 from boundedlab.estimators.moments import matching as moments
-from boundedlab.experiments.robustness import cases, grid
+from boundedlab.experiments.robustness import grid
 from boundedlab.interface.fit import Parameters
 from boundedlab.pipeline.context import Context
 from boundedlab.results import Outputs
@@ -38,10 +38,6 @@ def seeds(settings: FitExperiment) -> dict[str, int]:
     """A bounded model is fitted once per seed; the rational model simulates nothing."""
     runs = {"bounded": settings.runs, "rational": 1}
     return {name: runs[spec.expectations] for name, spec in settings.cells.items()}
-
-
-def replications(settings: FitExperiment) -> list[tuple[str, int]]:
-    return cases(seeds(settings))
 
 
 def fit_row(

@@ -8,7 +8,6 @@ import pandas as pd
 from boundedlab.arrays import Floats
 from boundedlab.core.densities.observation_density import gaussian_density
 from boundedlab.errors import ModelError
-from boundedlab.estimators.confidence.identification import RANK_TOLERANCE as RANK_TOLERANCE
 from boundedlab.estimators.confidence.identification import rank, wald_and_lm
 from boundedlab.experiments.monte_carlo import Design
 from boundedlab.experiments.schedule import Row, tabulate

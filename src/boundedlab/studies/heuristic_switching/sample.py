@@ -1,6 +1,5 @@
 """The US sample: output gap, inflation and interest rate, in per cent at quarterly rates."""
 
-from boundedlab.data.observables import FEWEST_QUARTERS as FEWEST_QUARTERS
 from boundedlab.data.observables import one_sided_gap as observables
 from boundedlab.data.quarterly import by_quarter
 from boundedlab.pipeline.context import Context

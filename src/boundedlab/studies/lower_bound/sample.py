@@ -1,6 +1,5 @@
 """The US sample: growth per head, inflation and the funds rate, in per cent a quarter."""
 
-from boundedlab.data.observables import FEWEST_QUARTERS as FEWEST_QUARTERS
 from boundedlab.data.observables import growth_rates as observables
 from boundedlab.data.observables import per_head
 from boundedlab.data.quarterly import by_quarter
