@@ -11,12 +11,13 @@ import numpy as np
 import pandas as pd
 from statsmodels.datasets import macrodata
 
-from boundedlab.catalogue.entrants import named
+from boundedlab.catalogue.entrants import entrant
+from boundedlab.catalogue.lookup import entry_of
+from boundedlab.data.observables import known_at_the_time
 from boundedlab.experiments.race.design import RaceDesign
 from boundedlab.experiments.race.league import League, confidence_set
 from boundedlab.experiments.race.names import MACRO, MACRO_SERIES
 from boundedlab.experiments.race.race import Race, RaceData
-from boundedlab.experiments.race.series import known_at_the_time
 from boundedlab.seeds import stream
 from boundedlab.settings import QuarterSpan
 
@@ -24,7 +25,7 @@ QUARTERS, ORIGINS, BURN_IN = 200, 80, 100
 DESIGN = RaceDesign(refit_every=20, starts=4, draws=200, evidence_draws=0)
 CLEARLY_WRONG = 0.5
 """In log score a quarter behind the true model, on average over all replications."""
-FIELD = [named(name, MACRO_SERIES, DESIGN.lags) for name in MACRO]
+ENTRANTS = [entrant(name, entry_of(name), MACRO_SERIES, {"lags": DESIGN.lags}) for name in MACRO]
 
 
 def us_series() -> pd.DataFrame:
@@ -35,21 +36,21 @@ def us_series() -> pd.DataFrame:
 
 
 def race_on(table: pd.DataFrame, seed: int) -> Race:
-    return Race(FIELD, RaceData(table, centred=True), QUARTERS - ORIGINS - 1, DESIGN, seed)
+    return Race(ENTRANTS, RaceData(table, centred=True), QUARTERS - ORIGINS - 1, DESIGN, seed)
 
 
 def simulated_losses(replications: int) -> Iterator[pd.DataFrame]:
     """Minus the joint log scores of each race, with a column for each model."""
     window, _ = race_on(us_series(), 0).window(slice(0, QUARTERS))
     truths = [
-        one.values(one.fit(window, 20, None, stream(0, one.name)).parameters) for one in FIELD
+        one.values(one.fit(window, 20, None, stream(0, one.name)).parameters) for one in ENTRANTS
     ]
     for run in range(replications):
-        for truth, values in zip(FIELD, truths, strict=True):
+        for truth, values in zip(ENTRANTS, truths, strict=True):
             shocks = stream(run, truth.name, "data").standard_normal((BURN_IN + QUARTERS, 3))
             path = truth.model.observed_path(values, shocks)[BURN_IN:] / np.array(truth.scale or 1)
             race = race_on(pd.DataFrame(path, columns=MACRO_SERIES), run)
-            tables = race.tables(race.run(leg) for leg in race.legs() if leg.origins)
+            tables = race.tables(race.run(batch) for batch in race.batches() if batch.origins)
             league = League(**tables, level=DESIGN.level, seed=run)
             failed = league.forecasts["failure"].ne("").sum()
             for horizon in DESIGN.horizons:

@@ -6,13 +6,14 @@ from typing import TYPE_CHECKING
 from boundedlab import moved
 
 if TYPE_CHECKING:
-    from boundedlab.api.comparison import Comparison, compare
-    from boundedlab.api.estimation import EstimateWarning, estimate
+    from boundedlab.api.comparison.racing import compare
+    from boundedlab.api.comparison.result import Comparison
+    from boundedlab.api.estimation import estimate
+    from boundedlab.api.loading import load
     from boundedlab.api.result import Estimate
-    from boundedlab.api.saving.fits import load
-    from boundedlab.catalogue.loading import get_model
+    from boundedlab.catalogue.lookup import get_model
     from boundedlab.data.reader import read_series
-    from boundedlab.errors import BoundedLabError
+    from boundedlab.errors import BoundedLabError, EstimateWarning
     from boundedlab.interface.model import Model
     from boundedlab.models.step.step_model import model
 
@@ -33,14 +34,14 @@ __all__ = [
 # Imported on first use, since every job and command imports this package.
 _HOMES = {
     "BoundedLabError": "errors",
-    "Comparison": "api.comparison",
+    "Comparison": "api.comparison.result",
     "Estimate": "api.result",
-    "EstimateWarning": "api.estimation",
+    "EstimateWarning": "errors",
     "Model": "interface.model",
-    "compare": "api.comparison",
+    "compare": "api.comparison.racing",
     "estimate": "api.estimation",
-    "get_model": "catalogue.loading",
-    "load": "api.saving.fits",
+    "get_model": "catalogue.lookup",
+    "load": "api.loading",
     "model": "models.step.step_model",
     "read_series": "data.reader",
 }

@@ -26,6 +26,10 @@ class ModelError(BoundedLabError):
     """A model has no usable solution or likelihood at the given parameters."""
 
 
+class EstimateWarning(UserWarning):
+    """An estimate is on a bound, did not converge, or rests on doubtful data."""
+
+
 def suggestion(word: str, known: Iterable[str]) -> str:
     """A sentence that offers the closest known word, or lists them all."""
     choices = sorted(known)

@@ -20,8 +20,7 @@ _FORWARDED = {old.partition(":")[0] for old in _TABLE}
 def forwarded(module: str, name: str) -> Any:
     """What a release had under this name in this module, which is named without `boundedlab`."""
     if renamed := _TABLE.get(f"{module}:{name}"):
-        home, _, new = renamed[0].partition(":")
-        return getattr(_load(home), new)
+        return _load(renamed[0])
     if (_PACKAGE.joinpath(*module.split(".")) / f"{name}.py").is_file():
         raise AttributeError(f"'{name}' is a module of boundedlab.{module}, not yet imported")
     homes = map(_load, MOVED.get(module, ()))
@@ -35,8 +34,11 @@ def forwarded(module: str, name: str) -> Any:
     raise AttributeError(f"module 'boundedlab.{module}' has no attribute '{name}'")
 
 
-def _load(module: str) -> ModuleType:
-    return importlib.import_module(f"boundedlab.{module}")
+def _load(home: str) -> Any:
+    """A module, or as `module:name` one thing in it."""
+    module, _, name = home.partition(":")
+    found = importlib.import_module(f"boundedlab.{module}")
+    return getattr(found, name) if name else found
 
 
 def _forward(module: ModuleType) -> None:

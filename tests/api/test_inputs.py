@@ -10,11 +10,9 @@ import pandas as pd
 import pytest
 from statsmodels.tsa.filters.hp_filter import hpfilter
 
-from boundedlab import BoundedLabError, estimate
-from boundedlab.api import estimation
-from boundedlab.catalogue.models import known_models, load_model
+from boundedlab import BoundedLabError, estimate, progress
+from boundedlab.catalogue.lookup import entry_of, known_models
 from boundedlab.cli import main
-from boundedlab.data.preparing.macro import macro_sample
 from boundedlab.data.preparing.user_data import UserData
 from boundedlab.data.reading.options import ReadOptions
 from boundedlab.pipeline.config import paper_studies
@@ -24,8 +22,8 @@ SWITCHING = "heuristic_switching"
 
 
 def sample(data, model=SWITCHING, **options):
-    module = load_model(model)
-    return macro_sample(UserData(data, ReadOptions()), module.Options(**options), module.RECIPE)
+    entry = entry_of(model)
+    return entry.setup.prepare(UserData(data, ReadOptions()), entry.options(**options))
 
 
 @pytest.fixture
@@ -43,7 +41,7 @@ def test_every_study_has_a_model_that_says_what_it_expects(model, capsys):
     assert model in known_models()
     with pytest.raises(SystemExit, match="0"):
         main(["estimate", model, "--help"])
-    assert " ".join(load_model(model).EXPECTS.split()[:8]) in capsys.readouterr().out
+    assert " ".join(entry_of(model).setup.expects.split()[:8]) in capsys.readouterr().out
 
 
 def test_levels_are_prepared_as_in_the_paper(levels):
@@ -208,9 +206,9 @@ def test_json_holds_what_python_gives(prices, tmp_path, capsys):
 
 
 def test_a_long_fit_reports_its_progress(monkeypatch, capsys):
-    monkeypatch.setattr(estimation, "SECONDS_BETWEEN_MESSAGES", 0.001)
+    monkeypatch.setattr(progress, "SECONDS_BETWEEN_MESSAGES", 0.001)
     reported, deadline = "", time.monotonic() + 30
-    with estimation.reporting("model", True) as say:
+    with progress.reporting("model", True) as say:
         say("stage 2")
         while "stage 2" not in reported and time.monotonic() < deadline:
             reported += capsys.readouterr().err

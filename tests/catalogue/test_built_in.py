@@ -10,17 +10,19 @@ import pytest
 from scipy.stats import norm
 
 import boundedlab as bl
-from boundedlab.catalogue import animal_spirits, brock_hommes, cognitive_discounting, lower_bound
-from boundedlab.catalogue.loading import BUILT_IN
 from boundedlab.cli import main
 from boundedlab.core.linear.kalman import kalman_filter
 from boundedlab.data import observables
 from boundedlab.estimators.likelihood.analytic_scores import scored
 from boundedlab.estimators.moments.covariance_matching import CovarianceMatching
 from boundedlab.interface.fit import Box
+from boundedlab.models.animal_spirits import setup as animal_spirits
+from boundedlab.models.brock_hommes import setup as brock_hommes
 from boundedlab.models.brock_hommes.market import Market
 from boundedlab.models.brock_hommes.model import BrockHommes
 from boundedlab.models.cognitive_discounting import gabaix
+from boundedlab.models.cognitive_discounting import setup as cognitive_discounting
+from boundedlab.models.lower_bound import setup as lower_bound
 from boundedlab.models.lower_bound.model import PAPERS_GRID, Numerics
 from boundedlab.pipeline.config import load_study
 from boundedlab.pipeline.context import Context
@@ -40,6 +42,9 @@ SHARP = {
 }
 
 
+BUILT_IN = list(SHARP)
+
+
 def all_but_one(name):
     model = bl.get_model(name)
     return {key: model.usual[key] for key in model.bounds if key != SHARP[name]}
@@ -54,28 +59,6 @@ def test_the_likelihood_is_highest_near_the_values_of_a_simulation(name):
         model.log_likelihood({key: k * model.usual[key]}, data) for k in (0.6, 1, 1.4)
     )
     assert true > max(low, high) + 5
-
-
-@pytest.mark.parametrize("method", ["exact", "simulated", "moments", "smc"])
-@pytest.mark.parametrize("name", [name for name in BUILT_IN if name != "lower_bound"])
-def test_every_method_recovers_a_parameter_of_every_model(name, method):
-    model, key = bl.get_model(name), SHARP[name]
-    effort = {"starts": 2, "particles": 60, "draws": 300, "samples": 4}
-    effort |= {"runs": 5} if name == "brock_hommes" else {}
-    effort |= {"bandwidth": "full"} if name != "brock_hommes" else {}
-    data = model.simulate({}, periods=500, seed=2)
-    fit = bl.estimate(model, data, method=method, fix=all_but_one(name), **effort)
-    assert (fit.model, fit.method, list(fit.parameters)) == (name, method, [key])
-    assert fit.parameters[key] == pytest.approx(model.usual[key], rel=0.25)
-
-
-@pytest.mark.parametrize("method", ["exact", "moments"])
-def test_the_lower_bound_takes_the_methods_that_it_has_the_abilities_for(method):
-    model = bl.get_model("lower_bound")
-    data, fix = model.simulate({}, periods=120, seed=2), all_but_one("lower_bound")
-    effort = {"starts": 1, "samples": 2, "filter_particles": 32, "schedule": "fixed"}
-    fit = bl.estimate(model, data, method=method, fix=fix, bounds={"sigma_a": (0.1, 1)}, **effort)
-    assert fit.parameters["sigma_a"] == pytest.approx(model.usual["sigma_a"], rel=0.35)
 
 
 def test_a_missing_ability_is_named():

@@ -5,7 +5,6 @@ import statsmodels.api as sm
 
 import boundedlab as bl
 from boundedlab.api.estimation import pose
-from boundedlab.fitting.uncertainty import parameter_draws
 
 pytestmark = pytest.mark.filterwarnings("ignore::boundedlab.EstimateWarning")
 MACRO = ["heuristic_switching", "animal_spirits", "cognitive_discounting"]
@@ -47,7 +46,7 @@ def test_an_autoregression_gets_the_intervals_of_ols(data, regression, options, 
     assert set(found["identification"]) == {""}
     expected = regression.conf_int(0.1).to_numpy()
     assert found[["low", "high"]].to_numpy()[:2] == pytest.approx(expected, abs=slack)
-    draws = pd.DataFrame(parameter_draws(fit, 200))
+    draws = pd.DataFrame(fit._draws(200))
     assert draws[["mu", "rho"]].std().to_numpy() == pytest.approx(regression.bse, rel=0.25)
 
 

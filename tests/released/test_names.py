@@ -55,13 +55,17 @@ def test_every_released_name_holds(release):
     assert not faults, "\n".join(faults)
 
 
-@pytest.mark.parametrize("old", [old for old, homes in MOVED.items() if homes])
+@pytest.mark.parametrize(
+    "old", [old for old, homes in MOVED.items() if homes and ":" not in homes[0]]
+)
 def test_an_old_path_gives_the_same_objects(old):
     forward = importlib.import_module(f"boundedlab.{old}")
     home = importlib.import_module(f"boundedlab.{MOVED[old][0]}")
     kinds = inspect.isfunction, inspect.isclass
     named = {n: one for n, one in vars(home).items() if any(kind(one) for kind in kinds)}
-    assert all(getattr(forward, name) is one for name, one in named.items() if name[0] != "_")
+    others = {name: getattr(forward, name) for name in named if name[0] != "_"}
+    wrapped = [one for name, one in others.items() if one is not named[name]]
+    assert all(one.__module__.startswith("boundedlab.legacy") for one in wrapped)
 
 
 def test_a_star_import_from_an_old_path_brings_renamed_names():

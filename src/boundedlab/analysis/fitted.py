@@ -14,8 +14,7 @@ import pandas as pd
 from boundedlab.arrays import Booleans, Floats
 from boundedlab.core.dynamics import Dynamics, History
 from boundedlab.errors import BoundedLabError, ConfigError, ModelError
-from boundedlab.estimators.likelihood.bhhh import HasDeterminacyMargin
-from boundedlab.interface.abilities import HasDynamics, require
+from boundedlab.interface.abilities import HasDeterminacyMargin, HasDynamics, require
 from boundedlab.interface.model import Model, Parameters, check_count
 from boundedlab.seeds import stream
 

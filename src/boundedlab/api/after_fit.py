@@ -1,4 +1,4 @@
-"""What an `Estimate` can do next. The work is in `analysis`, which is loaded at first use.
+"""What an `Estimate` can do next. The work is in `analysis`.
 
 Each table says in `attrs["notes"]`, a list of sentences, what it holds and what was left out.
 """
@@ -7,29 +7,23 @@ import math
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
-from typing import TYPE_CHECKING, Any, Literal, Self, cast
+from typing import Any, Literal, Self, cast
 
 import pandas as pd
 
+from boundedlab.analysis import diagnostics, forecasts, frontier, past, responses
+from boundedlab.analysis.fitted import Fitted, explained
+from boundedlab.api.base_estimate import BaseEstimate
+from boundedlab.data.preparing.restoring import Restoring
 from boundedlab.errors import ConfigError
-
-if TYPE_CHECKING:
-    from boundedlab.analysis.fitted import Fitted
-    from boundedlab.api.result import Estimate
-    from boundedlab.data.preparing.restoring import Restoring
-    from boundedlab.fitting.problem import Problem
 
 Units = Literal["data", "model"]
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
-class AfterFit:
+class AnalysedEstimate(BaseEstimate):
     """Series are in the model's units, those of `data`, unless a method says otherwise."""
 
-    original: Self | None = None
-    """After `with_parameters`, the fit as it was estimated."""
-    changes: dict[str, float] = field(default_factory=dict)
-    """What `with_parameters` has set."""
     _memo: dict[Any, Any] = field(default_factory=dict, init=False)
 
     def simulate(self, periods: int = 1000, seed: int = 0) -> pd.DataFrame:
@@ -53,10 +47,8 @@ class AfterFit:
         each of the sample's dates in turn. `low` and `high` hold the central `level` of that mean
         over `draws` of the parameters, and always `mean`; they are NaN if `draws` is 0.
         """
-        from boundedlab.analysis.responses import impulse_responses
-
         with self._for("There are no impulse responses") as fitted:
-            return impulse_responses(fitted, periods, date, size, level, draws)
+            return responses.impulse_responses(fitted, periods, date, size, level, draws)
 
     def variance_decomposition(
         self, horizons: int | Sequence[int] = (1, 4, 8, 20, 40)
@@ -66,10 +58,8 @@ class AfterFit:
         Shares in the variance of the forecast error add up to 1, or are NaN where it has none. In a
         nonlinear model they are the shares of the squared responses, path by path.
         """
-        from boundedlab.analysis.responses import variance_decomposition
-
         with self._for("There is no variance decomposition") as fitted:
-            return variance_decomposition(fitted, horizons)
+            return responses.variance_decomposition(fitted, horizons)
 
     def historical_decomposition(self) -> pd.DataFrame:
         """Columns: variable, date, shock, contribution. The contributions add up to the series.
@@ -78,10 +68,8 @@ class AfterFit:
         where they apply "excluded periods" and "measurement error". In a nonlinear model a
         contribution is a Shapley value, which splits each interaction evenly.
         """
-        from boundedlab.analysis.past import historical_decomposition
-
         with self._for("There is no historical decomposition") as fitted:
-            return historical_decomposition(fitted)
+            return past.historical_decomposition(fitted)
 
     def forecast(
         self,
@@ -101,11 +89,9 @@ class AfterFit:
         variables `output`, `prices` or `price` are added where the user gave those levels.
         `attrs["units"]` describes each variable so restored. `observations` has their past.
         """
-        from boundedlab.analysis.forecasts import forecast
-
         with self._for("There is no forecast") as fitted:
             restoring = self._restoring(units)
-            table = forecast(fitted, periods, level, draws, restoring)
+            table = forecasts.forecast(fitted, periods, level, draws, restoring)
         table.attrs["notes"] += restoring.notes
         table.attrs["units"] = {name: way.unit for name, way in restoring.ways.items()}
         return table
@@ -126,10 +112,8 @@ class AfterFit:
         notional rate, or a step function's variables. `attrs["shares"]` maps each variable that
         agents forecast to {column: rule}; those columns add up to 1.
         """
-        from boundedlab.analysis.past import states
-
         with self._for("There are no states") as fitted:
-            return states(fitted)
+            return past.states(fitted)
 
     def shocks(self) -> pd.DataFrame:
         """By date, a column for each shock, in SDs.
@@ -137,10 +121,8 @@ class AfterFit:
         The periods that the model takes as given have no row, and excluded ones are NaN. For a
         filtered model these are means given the whole sample, which vary less than the shocks.
         """
-        from boundedlab.analysis.past import shocks
-
         with self._for("There are no shocks") as fitted:
-            return shocks(fitted)
+            return past.shocks(fitted)
 
     def diagnostics(self) -> pd.DataFrame:
         """Columns: kind, name, check, value, model, low, high, p_value, flagged, detail.
@@ -150,10 +132,8 @@ class AfterFit:
         "moment" set the data's `value` beside the median (`model`) and the central 95% (`low`,
         `high`) in simulated samples. `flagged` marks a p-value below 0.05.
         """
-        from boundedlab.analysis.diagnostics import diagnostics
-
         with self._for("There are no diagnostics") as fitted:
-            return diagnostics(fitted)
+            return diagnostics.diagnostics(fitted)
 
     def with_parameters(self, /, **values: float) -> Self:
         """The same fit under another policy. It has no objective and no standard errors.
@@ -163,13 +143,13 @@ class AfterFit:
         start from the actual states, with the new values from then on. So do the simulated moments
         of `diagnostics`.
         """
-        first = cast("Estimate", self.original or self)
+        first = cast(Self, self.original or self)
         changes = {**self.changes, **values}
         complete = first._fitted.model.complete({**first._fitted.estimates, **changes})
         if not (changes := {name: complete[name] for name in changes}):
             return self
         listed = ", ".join(f"{name} = {value:g}" for name, value in changes.items())
-        changed = replace(
+        return replace(
             first,
             original=first,
             changes=changes,
@@ -183,7 +163,6 @@ class AfterFit:
             description=f"Not an estimate: the fit was changed to {listed}.",
             notes=[],
         )
-        return cast(Self, changed)
 
     def counterfactual(self, /, **values: float) -> pd.DataFrame:
         """Columns: variable, date, actual, counterfactual: the sample's shocks under other values.
@@ -191,12 +170,10 @@ class AfterFit:
         These are `values`, and those of an earlier `with_parameters`. They hold from the start of
         the sample.
         """
-        from boundedlab.analysis.past import counterfactual
-
         if not (changed := self.with_parameters(**values) if values else self).changes:
             raise ConfigError("Say what to change, as in counterfactual(phi_pi=2.0).")
         with changed._for("There is no counterfactual") as fitted:
-            return counterfactual(fitted)
+            return past.counterfactual(fitted)
 
     def frontier(
         self, /, between: Sequence[str] | None = None, **grid: Sequence[float]
@@ -208,37 +185,20 @@ class AfterFit:
         `between`, by default the first two. The default grid has nine values each of the responses
         to inflation and output. `attrs` has the lists "parameters" and "between".
         """
-        from boundedlab.analysis.frontier import frontier
-
-        return frontier(self._fitted, grid, between)
+        return frontier.frontier(self._fitted, grid, between)
 
     @contextmanager
-    def _for(self, failure: str) -> Iterator["Fitted"]:
-        from boundedlab.analysis.fitted import explained
-
+    def _for(self, failure: str) -> Iterator[Fitted]:
         with explained(failure):
             yield self._fitted
 
     @property
-    def _problem(self) -> "Problem":
-        fit = cast("Estimate", self)
-        if detached := getattr(fit, "detached", None):
-            raise ConfigError(detached.reason)
-        if fit.problem is None:
-            raise ConfigError(
-                f"The study {fit.model} gives an estimate, but no model to go on with. Write the "
-                "model as a step function under @boundedlab.model, and estimate that."
-            )
-        return fit.problem
-
-    @property
-    def _fitted(self) -> "Fitted":
-        from boundedlab.analysis.fitted import Fitted
-
+    def _fitted(self) -> Fitted:
         if "fitted" not in self._memo:
-            problem, first = self._problem, cast("Estimate", self.original or self)
-            model, sample, values = problem.model, problem.sample, first.fixed | first.parameters
-            if lacking := [name for name in model.bounds if name not in values]:
+            problem, sample = self._estimation.problem, self._estimation.sample
+            first = self.original or self
+            model, values = problem.model, first.fixed | first.parameters
+            if lacking := self._estimation.left_out:
                 raise ConfigError(
                     f"The method '{first.method}' gives no value for {', '.join(lacking)}, but "
                     "this needs the whole model. Use the method 'exact'."
@@ -254,19 +214,16 @@ class AfterFit:
                 self.changes,
                 first._draws,
             )
-        return cast("Fitted", self._memo["fitted"])
+        return cast(Fitted, self._memo["fitted"])
 
     def _draws(self, count: int) -> list[dict[str, float]]:
-        from boundedlab.fitting.uncertainty import parameter_draws
-
         if count not in self._memo:
-            self._memo[count] = parameter_draws(cast("Estimate", self), count)
+            found = self._estimation
+            self._memo[count] = found.estimator.draws(found.problem, self._fit, count)
         return cast(list[dict[str, float]], self._memo[count])
 
-    def _restoring(self, units: Units) -> "Restoring":
-        from boundedlab.data.preparing.restoring import Restoring
-
+    def _restoring(self, units: Units) -> Restoring:
         if units not in ("data", "model"):
             raise ConfigError(f"'units' must be 'data' or 'model', but is {units!r}.")
-        sample = self._problem.sample
+        sample = self._estimation.sample
         return Restoring(sample.restore if units == "data" else {}, sample.table)

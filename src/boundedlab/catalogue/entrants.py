@@ -1,48 +1,36 @@
-"""The entrants that go by a name."""
+"""Any entry of the catalogue as an entrant of a race."""
 
-from collections.abc import Sequence
-from functools import partial
+from collections.abc import Mapping, Sequence
+from typing import Any
 
-from boundedlab.arrays import Floats
-from boundedlab.experiments.race.entrants import ModelEntrant, Regressed
-from boundedlab.experiments.race.names import BENCHMARKS, TWINS
-from boundedlab.interface.fit import Ranges
-from boundedlab.models.animal_spirits.model import RATIONAL_BOUNDS, AnimalSpirits
-from boundedlab.models.benchmarks.autoregressions import BayesianVar, OwnLags, RandomWalk
-from boundedlab.models.benchmarks.garch import Garch
-from boundedlab.models.cognitive_discounting.model import RATIONAL, CognitiveDiscounting
-from boundedlab.models.heuristic_switching.model import HeuristicSwitching
-from boundedlab.models.new_keynesian.model import SHOCKS, Rational
+import pandas as pd
 
-# Jang and Sacht's bounds and intensity of choice are for rates in per cent a year.
-_ANNUAL = (1.0, 4.0, 4.0)
+from boundedlab.catalogue.entry import Entry
+from boundedlab.catalogue.options import read_options
+from boundedlab.data.preparing.price_deviations import PriceOptions
+from boundedlab.data.preparing.sample import Sample
+from boundedlab.experiments.race.entrants import ModelEntrant
+from boundedlab.experiments.race.prices import MarketEntrant
+from boundedlab.experiments.race.race import Entrant
+from boundedlab.interface.abilities import HasDynamics, HasLikelihood, require
 
 
-def named(name: str, observed: Sequence[str], lags: int, are_changes: bool = False) -> ModelEntrant:
-    """A macroeconomic model, its rational twin, or a benchmark for the `observed` series."""
-    if name in BENCHMARKS:
-        return _benchmark(name, observed, lags, are_changes)
-    is_twin = name in TWINS.values()
-    if name.startswith(CognitiveDiscounting.name):
-        held, nests = (RATIONAL, {}) if is_twin else ({}, RATIONAL)
-        return ModelEntrant(name, CognitiveDiscounting(), held=held, nests=nests)
-    is_annual = name.startswith(AnimalSpirits.name)
-    model = Rational() if is_twin else AnimalSpirits() if is_annual else HeuristicSwitching()
-    bounds = RATIONAL_BOUNDS if is_twin and is_annual else model.bounds
-    scale = _ANNUAL if is_annual else None
-    return ModelEntrant(name, model, partial(_with_room_for_shocks, bounds), scale=scale)
+def explains_prices(entry: Entry) -> bool:
+    return issubclass(entry.setup.options, PriceOptions)
 
 
-def _benchmark(name: str, observed: Sequence[str], lags: int, are_changes: bool) -> ModelEntrant:
-    if name == Garch.name:
-        return ModelEntrant(
-            name, Garch(observed), lambda data: Garch(observed, data.mean(), data.std()).bounds
-        )
-    if name == RandomWalk.name:
-        return Regressed(name, RandomWalk(observed, are_changes))
-    return Regressed(name, (OwnLags if name == OwnLags.name else BayesianVar)(observed, lags))
-
-
-def _with_room_for_shocks(bounds: Ranges, data: Floats) -> Ranges:
-    upper = float(f"{3 * data.std(axis=0, ddof=1).max():.1g}")
-    return {**bounds, **dict.fromkeys(SHOCKS, (upper / 1000, upper))}
+def entrant(name: str, entry: Entry, series: Sequence[str], given: Mapping[str, Any]) -> Entrant:
+    """For a race on these series. Of the `given` options, it takes those that its model has."""
+    known = {key: one for key, one in given.items() if key in entry.options.model_fields}
+    if "lags" not in entry.setup.options.model_fields:
+        known.pop("lags", None)
+    options = read_options(entry.options, {"method": "exact"} | known)
+    model = entry.model(options, Sample(pd.DataFrame(columns=pd.Index(series)), {}, ""))
+    require(model, HasLikelihood)
+    require(model, HasDynamics)
+    estimator = entry.estimator(options, model)
+    if explains_prices(entry):
+        return MarketEntrant(given["gross_rate"], name, model.given, model, estimator)
+    scale = [4.0 if one in ("inflation", "rate") else 1.0 for one in series]
+    order = [list(series).index(one) for one in model.observed]
+    return ModelEntrant(name, model, estimator, scale if entry.setup.annual_rates else None, order)

@@ -4,10 +4,10 @@ import argparse
 import sys
 from pathlib import Path
 
+from boundedlab.catalogue.table import ROWS
 from boundedlab.cli.pairs import pairs
 from boundedlab.cli.read import add_reading_options, reading_options
 from boundedlab.experiments.race.design import RaceDesign
-from boundedlab.experiments.race.names import KNOWN
 
 _DESCRIPTION = """\
 Race models on the same data: each is fitted again at every origin, and scored on what came next.
@@ -22,6 +22,7 @@ _OPTIONS = {
     "rates": ("quarterly|annual", "For ready series: the period of inflation and the rate."),
     "column": ("NAME", "The column of prices; by default the close, or the only one."),
     "average": ("N", "Prices in the trailing average of brock_hommes. Default: 61 days, or 13."),
+    "method": ("exact|simulated|moments|smc", "For all but the benchmarks. Default: exact."),
     "seed": ("N", "For random starts, paths and the bootstrap. Default: 0."),
     "cores": ("N", "No result depends on it. Default: all, up to 8; off Linux, always one."),
 }
@@ -30,6 +31,9 @@ _LISTS = {
     "deseasonalise": ("ROLE,...", "The roles from which each window takes its seasonal means."),
 }
 _PAIRS = {
+    "fix": ("NAME=VALUE,...", "Hold a parameter, in every model that has it."),
+    "bounds": ("NAME=LOW:HIGH,...", "Estimate a parameter within bounds, likewise."),
+    "priors": ("NAME=FAMILY:MEAN:SD,...", "For smc and the marginal likelihood, likewise."),
     "columns": ("ROLE=NAME,...", "Which column plays which role, if the names do not say."),
     "units": ("ROLE=UNIT,...", "What a column holds, as for `estimate`."),
     "splice": ("ROLE=DATE,...", "Join a level where its base changes; that quarter is excluded."),
@@ -45,12 +49,12 @@ def add_to(commands: argparse._SubParsersAction) -> None:
         "--models",
         action="append",
         metavar="A,B,...",
-        help=f"Any of {', '.join(KNOWN)}; or your own file.py, which is run as code. Default: all "
-        "but the last two.",
+        help=f"Any of {', '.join(ROWS)}; or your own file.py, which is run as code. Default: the "
+        "three macroeconomic models of the output gap, their twins, random_walk, ar and bvar.",
     )
     parser.add_argument("--report", metavar="OUT.html", help="Write one self-contained page.")
     parser.add_argument("--json", action="store_true", help="Print JSON.")
-    parser.add_argument("--quiet", action="store_true", help="Show no progress bar.")
+    parser.add_argument("--quiet", action="store_true", help="Report no progress.")
     for key, (form, words) in (_OPTIONS | _design_options() | _LISTS | _PAIRS).items():
         action = "append" if key in _LISTS | _PAIRS else "store"
         parser.add_argument(f"--{key.replace('_', '-')}", action=action, metavar=form, help=words)
@@ -72,8 +76,8 @@ def _design_options() -> dict[str, tuple[str, str]]:
 
 def _compare(arguments: argparse.Namespace) -> int:
     from boundedlab.api.comparison.racing import run_race
-    from boundedlab.catalogue.loading import model_files
     from boundedlab.cli.outputs import check_outputs
+    from boundedlab.models.step.model_files import model_files
 
     given = vars(arguments)
     options = {key: given[key] for key in (*_OPTIONS, *RaceDesign.model_fields, *_LISTS)}

@@ -7,17 +7,18 @@ import textwrap
 import typing
 from collections.abc import Callable, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-from boundedlab.catalogue.loading import is_model_file, model_files
-from boundedlab.catalogue.models import Model, known_models, load_model
+from boundedlab.api.estimation import fit_model
+from boundedlab.api.result import Estimate
+from boundedlab.catalogue.lookup import added_study, entry_of, known_models
 from boundedlab.cli.outputs import check_outputs
 from boundedlab.cli.pairs import pairs
 from boundedlab.cli.read import add_reading_options
+from boundedlab.data.reading.options import ReadOptions
 from boundedlab.errors import BoundedLabError, ConfigError
-
-if TYPE_CHECKING:
-    from boundedlab.api.result import Estimate
+from boundedlab.models.step.model_files import is_model_file, model_files
+from boundedlab.progress import reporting
 
 _SWITCHES = {
     "json": "print JSON",
@@ -63,8 +64,7 @@ def add_to(commands: argparse._SubParsersAction, words: Sequence[str]) -> None:
             named = [first]
         # With a misspelt name, its options would be reported as unknown and hide the cause.
         if name := named[:1] or [word for word in words[1:2] if not word.startswith("-")]:
-            parser.set_defaults(loaded=(name[0], model := load_model(name[0])))
-            _add_model_options(parser, model)
+            _add_model(parser, name[0])
     add_reading_options(parser)
 
 
@@ -78,14 +78,30 @@ def _first_positional(words: Sequence[str]) -> str:
     return ""
 
 
-def _add_model_options(parser: argparse.ArgumentParser, model: Model) -> None:
-    from boundedlab.data.reading.options import ReadOptions
-
-    paragraphs = [model.TITLE, *model.EXPECTS.split("\n\n")]
+def _add_model(parser: argparse.ArgumentParser, name: str) -> None:
+    given: Any
+    if study := added_study(name):
+        given, options, words, meanings = (
+            name,
+            study.Options,
+            (study.TITLE, study.EXPECTS),
+            study.MEANINGS,
+        )
+    else:
+        model = (entry := entry_of(name)).declared()
+        given, options, words = (
+            entry.given or name,
+            entry.options,
+            (model.title, entry.setup.expects),
+        )
+        meanings = model.meanings or dict.fromkeys([*model.bounds, *model.fixed], "")
+    # A model file has now run, and must not run again.
+    parser.set_defaults(loaded=(name, given, options))
+    paragraphs = "\n\n".join(words).split("\n\n")
     parser.description = "\n\n".join(textwrap.fill(one, 80) for one in paragraphs)
-    parser.epilog = "parameters:\n" + "\n".join(f"  {k:<21} {v}" for k, v in model.MEANINGS.items())
-    schema = model.Options.model_json_schema(mode="serialization")["properties"]
-    for key, field in model.Options.model_fields.items():
+    parser.epilog = "parameters:\n" + "\n".join(f"  {k:<21} {v}" for k, v in meanings.items())
+    schema = options.model_json_schema(mode="serialization")["properties"]
+    for key, field in options.model_fields.items():
         if key in ReadOptions.model_fields or field.exclude:
             continue
         keywords: dict[str, Any] = {
@@ -114,17 +130,14 @@ def _choices(annotation: object) -> list[str]:
 
 
 def _estimate(arguments: argparse.Namespace) -> int:
-    from boundedlab.api.estimation import fit_model
-
     options = {
         key: pairs(key, value) if isinstance(value, list) and key not in _LISTS else value
         for key, value in vars(arguments).items()
         if key not in _OWN
     }
-    name, loaded = getattr(arguments, "loaded", (None, None))
-    # A model file has run once already, for its options.
-    model = getattr(loaded, "model", name) if name == arguments.model else arguments.model
-    usual = loaded.Options.model_fields["method"].default if loaded else ""
+    name, given, kind = getattr(arguments, "loaded", (None, None, None))
+    model: Any = given if name == arguments.model else arguments.model
+    usual = "smc" if "priors" in options else kind.model_fields["method"].default if kind else ""
     if arguments.posterior and options.get("method", usual) != "smc":
         raise ConfigError("--posterior needs --method smc.")
     outputs = {f"--{name}": getattr(arguments, name) for name in _OUTPUTS}
@@ -135,10 +148,8 @@ def _estimate(arguments: argparse.Namespace) -> int:
     return 0
 
 
-def _deliver(fit: "Estimate", arguments: argparse.Namespace) -> None:
+def _deliver(fit: Estimate, arguments: argparse.Namespace) -> None:
     """Whichever step fails or is interrupted, the estimate is still printed and saved."""
-    from boundedlab.api.estimation import reporting
-
     failures = []
 
     def attempt(step: Callable[..., object], path: str | None, **options: bool) -> None:

@@ -14,7 +14,7 @@ def pairs(key: str, texts: Sequence[str]) -> dict[str, object]:
         if not equals or name in found:
             raise ConfigError(f"--{key} takes NAME=VALUE, each name once, but is given '{pair}'.")
         is_range = key not in ("fix", "set", "columns", "units", "splice")
-        if is_range and value.count(":") != 1:
+        if is_range and value.count(":") not in (1, 1 + (key == "priors")):
             raise ConfigError(
                 f"--{key} takes two numbers, as in {name}=0:1, but is given '{pair}'."
             )

@@ -3,7 +3,8 @@
 import argparse
 import sys
 
-from boundedlab.catalogue.loading import BUILT_IN, get_model
+from boundedlab.catalogue.lookup import get_model
+from boundedlab.catalogue.table import ROWS
 from boundedlab.cli.pairs import pairs
 from boundedlab.errors import ConfigError
 
@@ -16,7 +17,7 @@ def add_to(commands: argparse._SubParsersAction) -> None:
     parser.add_argument(
         "model",
         metavar="MODEL",
-        help=f"one of {', '.join(BUILT_IN)}; or file.py[:name], which is run as code",
+        help=f"one of {', '.join(ROWS)}; or file.py[:name], which is run as code",
     )
     parser.add_argument(
         "--set",

@@ -9,6 +9,7 @@ import pandas as pd
 from boundedlab.errors import ConfigError, DataError
 
 Frequency = Literal["daily", "weekly", "monthly"]
+FEWEST_OBSERVATIONS = 30
 
 
 def closing_prices(prices: pd.Series, frequency: Frequency = "daily") -> pd.Series:

@@ -107,3 +107,16 @@ def per_head(output: pd.Series, population: pd.Series, span: QuarterSpan) -> pd.
 def _unbroken_around(series: pd.Series, quarter: pd.Period) -> pd.Series:
     holes_so_far = series.isna().cumsum().to_numpy()
     return series[holes_so_far == holes_so_far[series.index.get_loc(quarter)]].dropna()
+
+
+def known_at_the_time(
+    output: pd.Series, prices: pd.Series, rate: pd.Series, span: QuarterSpan
+) -> pd.DataFrame:
+    """Each quarter rests on no later one. Inflation and the rate are in per cent a quarter."""
+    return pd.DataFrame(
+        {
+            "output_gap": one_sided_hp_cycle(log_percent(cover(output, span))),
+            "inflation": log_growth(prices, span),
+            "rate": cover(rate, span) / 4,
+        }
+    )

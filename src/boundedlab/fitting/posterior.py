@@ -1,118 +1,134 @@
-"""A sampler's draws as an estimate, with a plain word on whether it converged."""
+"""The posterior and the marginal likelihood, by tempering and importance sampling."""
 
-import re
-from collections import Counter
-from collections.abc import Mapping
-from typing import Any, NamedTuple
+import os
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+from typing import Literal
 
 import numpy as np
-import pandas as pd
+from pydantic import Field, InstanceOf
 
-from boundedlab.api.result import Outcome
-from boundedlab.data.preparing.sample import Sample
-from boundedlab.estimators.posterior import smc
-from boundedlab.estimators.posterior.evidence import (
-    LARGEST_PARETO_K,
-    SMALLEST_EFFECTIVE_SIZE,
-    WeightedDraws,
-)
-from boundedlab.interface.fit import Fit
+from boundedlab.arrays import Floats
+from boundedlab.estimators.posterior.credible import credible_intervals
+from boundedlab.estimators.posterior.evidence import WeightedDraws
+from boundedlab.estimators.posterior.sampler import Effort, Sampler
+from boundedlab.estimators.posterior.smc import AdaptiveSchedule, FixedSchedule, Population
+from boundedlab.fitting.estimator import Estimator, not_a_flag
+from boundedlab.fitting.intervals import KEPT_OF_PRIOR, Intervals, resampled
+from boundedlab.fitting.posterior_summary import as_fit
+from boundedlab.fitting.problem import Problem
+from boundedlab.interface.abilities import HasRoughVersion, require
+from boundedlab.interface.fit import Fit, Ranges, UsualRange
+from boundedlab.interface.model import Model
+from boundedlab.limits import JobCount, ParticleCount
 
-# With fewer distinct particles than this, the population shrinks and the SDs come out too small.
-DISTINCT_PER_PARAMETER = 10
-
-
-class _Diagnosis(NamedTuple):
-    log_evidence: float
-    tried: int
-    fault: str
-    """Why the sampler has not converged; empty if it has."""
-    statistics: dict[str, Any]
-    note: str
+PARTICLES = {"adaptive": 4000, "fixed": 300}
+PAPERS_SCHEDULE = FixedSchedule(stages=10, curvature=2.0, mutations=1)
 
 
-def _importance_diagnosis(found: WeightedDraws) -> _Diagnosis:
-    size, shape, draws = found.effective_size, found.pareto_k, len(found.points)
-    fault = ""
-    note = (
-        f"The log marginal likelihood has a standard error of {found.standard_error:.2g}: "
-        f"effective sample size {size:.0f} of {draws}, Pareto shape {shape:.2f}."
-    )
-    if not found.converged:
-        fault = (
-            f"the draws' effective sample size is {size:.0f} ({SMALLEST_EFFECTIVE_SIZE} needed) "
-            f"and their weights' Pareto shape is {shape:.2f} (at most {LARGEST_PARETO_K}), so no "
-            "number here is reliable. Use more particles, or more filter_particles"
+class Posterior(Estimator):
+    method, summary = "smc", "the posterior"
+    uses_priors = True
+
+    particles: ParticleCount = Field(default=1000, ge=16)
+    """Of parameters. Four times as many importance draws follow."""
+
+    def search(self, problem: Problem) -> Fit:
+        problem.promising_starts(1)
+        sampler = Sampler(problem.at_vector, problem.prior(), problem.streams, say=problem.say)
+        posterior = sampler.temper_and_weigh(self.particles, 4 * self.particles)
+        problem.check(problem.box.named(posterior.points[posterior.log_ratios.argmax()]))
+        words = (
+            f"Posterior means and SDs, from sequential Monte Carlo with {self.particles} particles "
+            f"and then {4 * self.particles} importance draws."
         )
-        note = ""
-    statistics = {
-        "stages": 0,
-        "distinct_particles": int(np.count_nonzero(found.weights)),
-        "log_evidence_error": found.standard_error if found.converged else np.nan,
-        "effective_size": size,
-        "pareto_k": shape if np.isfinite(shape) else np.nan,
-    }
-    return _Diagnosis(found.log_evidence, draws, fault, statistics, note)
+        return as_fit(posterior, problem.box.names, words)
+
+    def binding_bounds(self, problem: Problem) -> Ranges:
+        return {}
+
+    def find_intervals(self, problem: Problem, fit: Fit, level: float) -> Intervals:
+        prior, box = problem.prior().draw(problem.streams("prior intervals"), 20_000), problem.box
+        limits = np.column_stack([prior.min(axis=0), prior.max(axis=0)])
+        bounds = np.column_stack([box.lower, box.upper])
+        limits = np.where(abs(limits - bounds) < box.width[:, None] / 500, bounds, limits)
+        ends = credible_intervals(*_weighted(fit), limits, level)
+        before = credible_intervals(prior, np.ones(len(prior)), limits, level)
+        kept = np.ptp(ends, axis=1) / np.ptp(before, axis=1)
+        return Intervals(ends, "posterior", kept > KEPT_OF_PRIOR[0], kept > KEPT_OF_PRIOR[1])
+
+    def draw_vectors(self, problem: Problem, fit: Fit, count: int) -> list[Floats]:
+        return resampled(*_weighted(fit), count, problem.streams("parameter draws"))
 
 
-def _tempering_diagnosis(found: smc.Population) -> _Diagnosis:
-    distinct, fault = found.stages[-1]["distinct"], ""
-    fewest = min(stage["effective_size"] for stage in found.stages)
-    if distinct < DISTINCT_PER_PARAMETER * found.points.shape[1]:
-        fault = f"only {distinct} particles are distinct, so the SDs are too small. Use more"
-    elif fewest < SMALLEST_EFFECTIVE_SIZE:
-        fault = (
-            f"one stage left an effective sample size of {fewest:.0f}. Use the adaptive schedule"
+class CostlyPosterior(Posterior):
+    """For a likelihood that takes long: the tempering of Hirose, Iiboshi, Shintani and Ueda (2022),
+    or importance sampling from where a rough version of the model leads."""
+
+    particles: ParticleCount | None = Field(default=None, ge=16)  # type: ignore[assignment]
+    """Of parameters: 4000 by default, or 300 on the fixed schedule. The paper has 1200."""
+    schedule: Literal["fixed", "adaptive"] = "adaptive"
+    """`fixed` is the paper's grid and its ten stages, which do not converge on US data."""
+    threads: JobCount | None = None
+    """By default one for each core. The result does not depend on it."""
+    stages: InstanceOf[FixedSchedule] | InstanceOf[AdaptiveSchedule] | None = not_a_flag(None)
+    """Temper on these, whatever the `schedule`."""
+    effort: InstanceOf[Effort] | None = not_a_flag(None)
+    run: int = not_a_flag(1)
+    checkpoint: Path | None = not_a_flag(None)
+
+    def adapted(self, model: Model) -> Model:
+        """A prior takes the place of a usual range. Only bounds that were chosen cut it off."""
+        everywhere = -np.inf, np.inf
+        return model.estimating(
+            {
+                name: model.domains.get(name, everywhere)
+                if isinstance(ends, UsualRange) and name in model.priors
+                else ends
+                for name, ends in model.bounds.items()
+            }
         )
-    return _Diagnosis(
-        found.log_marginal_likelihood,
-        sum(stage["evaluations"] for stage in found.stages),
-        fault,
-        {"stages": len(found.stages) - 1, "distinct_particles": distinct},
-        "One run of this sampler does not show its own error. Compare two seeds.",
-    )
+
+    def sample(
+        self, problem: Problem, start: WeightedDraws | None = None
+    ) -> Population | WeightedDraws:
+        """A `start` holds draws of the same posterior, which spare the way there."""
+        model, count = require(problem.model, HasRoughVersion), self._count
+        stages = self.stages or (PAPERS_SCHEDULE if self.schedule == "fixed" else None)
+        label = type(stages).__name__ if stages else AdaptiveSchedule.__name__
+        sampler = Sampler(
+            problem.at_vector,
+            problem.prior(),
+            partial(problem.streams, getattr(model, "variant", ""), label, self.run),
+            self.threads or os.cpu_count() or 1,
+            self.checkpoint,
+            problem.say,
+        )
+        if stages:
+            return sampler.temper(count, stages)
+        effort = self.effort or Effort(
+            step_draws=max(2 * len(problem.box.names) ** 2, 32),
+            most_steps=20,
+            kept_share=0.7,
+            rounds=2,
+            round_draws=max(count // 5, 16),
+            most_rounds=8,
+        )
+        rough = replace(problem, model=model.rough())
+        return sampler.climb_and_weigh(rough.at_vector, count, effort, start)
+
+    def search(self, problem: Problem) -> Fit:
+        problem.say("drawing from the prior")
+        kind = "importance draws" if self.schedule == "adaptive" else "particles"
+        words = f"Posterior means and SDs, from {self._count} {kind}."
+        return as_fit(self.sample(problem), problem.box.names, words)
+
+    @property
+    def _count(self) -> int:
+        return self.particles or PARTICLES[self.schedule]
 
 
-def summarise(
-    posterior: smc.Population | WeightedDraws,
-    names: list[str],
-    found: Sample,
-    fixed: dict[str, float],
-    description: str,
-) -> Outcome:
-    weights, points = posterior.weights, posterior.points
-    means = weights @ points
-    spreads = np.sqrt(weights @ (points - means) ** 2)
-    ends = np.quantile(points, [0.05, 0.95], axis=0, weights=weights, method="inverted_cdf")
-    if isinstance(posterior, WeightedDraws):
-        diagnosis = _importance_diagnosis(posterior)
-    else:
-        diagnosis = _tempering_diagnosis(posterior)
-    log_evidence, tried, fault, statistics, note = diagnosis
-    failed = sum(posterior.failures.values())
-    return Outcome(
-        sample=found,
-        fit=Fit(dict(zip(names, means, strict=True)), log_evidence, not fault, tried, fault),
-        description=description,
-        objective_name="log marginal likelihood",
-        standard_errors=dict(zip(names, spreads, strict=True)),
-        fixed=fixed,
-        bounds={},
-        statistics={
-            "intervals_90": dict(zip(names, ends.T.tolist(), strict=True)),
-            **statistics,
-            "failures": _by_cause(posterior.failures),
-        },
-        notes=[
-            f"The model had no solution at {failed} of {tried} points tried.",
-            *filter(None, [note]),
-        ],
-        draws=pd.DataFrame(np.column_stack([points, weights]), columns=[*names, "weight"]),
-    )
-
-
-def _by_cause(failures: Mapping[str, int]) -> dict[str, int]:
-    counts: Counter[str] = Counter()
-    for message, count in failures.items():
-        counts[re.sub(r" in period \d+", "", message)] += count
-    return dict(counts)
+def _weighted(fit: Fit) -> tuple[Floats, Floats]:
+    assert fit.draws is not None
+    return fit.draws.iloc[:, :-1].to_numpy(), fit.draws.iloc[:, -1].to_numpy()

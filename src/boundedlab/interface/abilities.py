@@ -1,15 +1,17 @@
 """What an estimator may ask of a model. It knows nothing else about it."""
 
 from collections.abc import Callable, Collection, Sequence
-from typing import Protocol, TypeVar, cast, runtime_checkable
+from typing import Any, NamedTuple, Protocol, TypeVar, cast, runtime_checkable
 
 import numpy as np
+import pandas as pd
 
-from boundedlab.arrays import Floats
+from boundedlab.arrays import Booleans, Floats
 from boundedlab.core.densities.conditional_law import ConditionalLaw
 from boundedlab.core.dynamics import Dynamics
 from boundedlab.errors import ConfigError
-from boundedlab.interface.fit import Parameters
+from boundedlab.interface.fit import Fit, Parameters
+from boundedlab.interface.moment_conditions import MomentConditions
 
 Law = Callable[[Parameters, Sequence[str]], ConditionalLaw]
 """At complete values, with derivatives by the named parameters."""
@@ -49,6 +51,12 @@ class HasConditionalLaw(Protocol):
 
 
 @runtime_checkable
+class HasDeterminacyMargin(Protocol):
+    def margin(self, values: Parameters) -> float:
+        """Positive where the equilibrium is unique."""
+
+
+@runtime_checkable
 class HasDeterminacyEdge(HasConditionalLaw, Protocol):
     def scales(self) -> Collection[str]:
         """The parameters that are searched in logs."""
@@ -80,6 +88,61 @@ class HasDynamics(Protocol):
         """At complete values. Raises ModelError where the model has no solution."""
 
 
+class CompiledSearch(Protocol):
+    """A likelihood on one sample. `noise` is the `DensityTable` of its shocks."""
+
+    def maximise(
+        self,
+        noise: Any,
+        generator: np.random.Generator,
+        starts: int,
+        guesses: Sequence[Parameters] = (),
+    ) -> Fit: ...
+
+    def standard_errors(self, noise: Any, estimate: Parameters) -> dict[str, float]: ...
+
+    def scores(self, point: Parameters) -> Floats:
+        """Of the exact likelihood, (T, P)."""
+
+
+@runtime_checkable
+class HasCompiledSearch(Protocol):
+    def compiled_search(self, data: Floats, counted: Booleans | None) -> CompiledSearch:
+        """For the free parameters. A `UsualRange` only says where it starts."""
+
+
+class ClosedFormFit(NamedTuple):
+    values: dict[str, float]
+    standard_errors: dict[str, float]
+    parameters: float
+    """Their number; under shrinkage, the effective one."""
+    log_evidence: float
+    description: str
+
+
+@runtime_checkable
+class HasClosedForm(Protocol):
+    def is_unrestricted(self) -> bool:
+        """Whether no parameter was fixed or bounded, which the closed form could not respect."""
+
+    def closed_form(self, data: Floats, counted: Booleans) -> ClosedFormFit:
+        """`counted` marks the rows of `data` to explain."""
+
+
+@runtime_checkable
+class HasRoughVersion(Protocol):
+    def rough(self) -> Any:
+        """A model whose likelihood is cheaper, and near enough to lead to the posterior."""
+
+
+@runtime_checkable
+class HasCurves(Protocol):
+    def curve_conditions(
+        self, curve: str, table: pd.DataFrame, held: Parameters, hac_lags: int
+    ) -> MomentConditions:
+        """Of one equation, with its instruments."""
+
+
 _WORDS: dict[type, str] = {
     HasLikelihood: "a likelihood, which the methods 'exact' and 'smc' need",
     HasForecastDraws: "draws of the next period from the observed past, which the method "
@@ -87,6 +150,10 @@ _WORDS: dict[type, str] = {
     HasConditionalLaw: "a normal law for each observation given the past, which exact scores need",
     HasDeterminacyEdge: "a condition for determinacy, which a search along its edge needs",
     HasSimulatedCovariances: "autocovariances, which their matching needs",
+    HasCompiledSearch: "a compiled search",
+    HasClosedForm: "an estimate in closed form",
+    HasRoughVersion: "a cheaper version of its likelihood",
+    HasCurves: "instruments for its equations, which the method 'gmm' needs",
     HasDynamics: "paths from a given state (a method `dynamics`), which forecasts, responses and "
     "decompositions need",
 }

@@ -2,17 +2,30 @@
 
 import math
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from boundedlab.arrays import Floats
 from boundedlab.errors import ModelError
 
+if TYPE_CHECKING:
+    import pandas as pd
+
 Parameters = Mapping[str, float]
 Ranges = Mapping[str, tuple[float, float]]
 BOUND_MARGIN = 1e-6
 _MOST_DRAWS_PER_START = 200
+
+
+class UsualRange(tuple[float, float]):
+    """Where a parameter is usually found. Unlike bounds that someone chose, it may be fitted to
+    the size of the data, and it does not hold back an estimator that can do without bounds."""
+
+
+def usual_ranges(ranges: Ranges) -> dict[str, tuple[float, float]]:
+    return {name: UsualRange(ends) for name, ends in ranges.items()}
 
 
 class Box:
@@ -62,6 +75,8 @@ class Box:
 
 @dataclass(frozen=True)
 class Fit:
+    """What every search and every estimator returns. A bare search fills the first five fields."""
+
     parameters: dict[str, float]
     objective: float
     """The log likelihood, or the J statistic."""
@@ -69,11 +84,34 @@ class Fit:
     evaluations: int
     message: str = ""
     """Why it did not converge."""
+    standard_errors: Mapping[str, float] = field(default_factory=dict)
+    on_bound: Sequence[str] = ()
+    objective_name: str = "log likelihood"
+    description: str = ""
+    """The estimator and the kind of standard error, in a sentence or two."""
+    statistics: Mapping[str, Any] = field(default_factory=dict)
+    notes: Sequence[str] = ()
+    warnings: Sequence[str] = ()
+    draws: "pd.DataFrame | None" = field(default=None, compare=False)
+    """Weighted draws from a posterior, or the runs of an estimator that is repeated."""
 
     @classmethod
     def failed(cls, names: Iterable[str], message: str) -> "Fit":
         """A fit that gave no estimate. It stays in the results, so that it is counted."""
         return cls(dict.fromkeys(names, math.nan), math.nan, False, 0, message)
+
+    def adding(
+        self, notes: Iterable[str] = (), warnings: Iterable[str] = (), **statistics: Any
+    ) -> "Fit":
+        return replace(
+            self,
+            notes=[*self.notes, *notes],
+            warnings=[*self.warnings, *warnings],
+            statistics={**self.statistics, **statistics},
+        )
+
+    def described(self, sentence: str) -> "Fit":
+        return replace(self, description=f"{self.description} {sentence}")
 
     def row(self) -> dict[str, object]:
         """For a tidy table of draws."""

@@ -1,11 +1,12 @@
-"""What every model offers. `estimators.abilities` has what an estimator may ask beyond that."""
+"""What every model offers. `abilities` has what an estimator may ask beyond that."""
 
+import copy
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping
 from numbers import Integral, Real
 from types import MappingProxyType
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 import pandas as pd
@@ -14,6 +15,8 @@ from boundedlab.arrays import Floats
 from boundedlab.errors import ConfigError, DataError, suggestion
 from boundedlab.interface import responses
 from boundedlab.interface.abilities import HasDynamics, HasLikelihood, require
+from boundedlab.interface.fit import Ranges
+from boundedlab.interface.priors import as_prior
 from boundedlab.limits import MOST_PARTICLES, MOST_PERIODS
 from boundedlab.seeds import stream
 
@@ -48,10 +51,74 @@ class Model(ABC):
     """For estimated parameters that a simulation or a likelihood is not given."""
     given = 0
     """The first observations, which the likelihood takes as given."""
+    filter_particles = PARTICLES
+    """For an estimator, if the likelihood needs a particle filter."""
+    rational: Parameters = _NONE
+    """The value of one parameter at which agents are rational, if the model nests that case."""
+    origin: "tuple[str, Model] | None" = None
+    """For a model from the catalogue: its name there, and how it was before any edit."""
 
     @abstractmethod
     def path(self, values: Parameters, shocks: Floats) -> Floats:
         """From standard normal shocks (T, shocks) to (T, variables). `values` are complete."""
+
+    def replace(
+        self,
+        *,
+        fix: Parameters | None = None,
+        bounds: Ranges | None = None,
+        priors: Mapping[str, Any] | None = None,
+    ) -> Self:
+        """A new model, with parameters held at values, estimated within bounds, or given priors.
+
+        A prior is a SciPy distribution or `(family, mean, SD)`. This model stays as it is.
+        """
+        fix, bounds = self._checked(fix, "fix"), self._checked(bounds, "bounds")
+        for both in sorted(fix.keys() & bounds.keys()):
+            raise ConfigError(f"'{both}' is both fixed and given bounds.")
+        free = {name: ends for name, ends in {**self.bounds, **bounds}.items() if name not in fix}
+        for both in sorted(free.keys() & self.fixed.keys() - bounds.keys()):
+            raise ConfigError(
+                f"The model {self.name} has both bounds and a fixed value for '{both}'. Choose "
+                "with model.replace(fix=...) or model.replace(bounds=...)."
+            )
+        other = self.estimating(free, fix)
+        for name, prior in self._checked(priors, "priors").items():
+            if name not in free:
+                raise ConfigError(f"'{name}' is not estimated. {suggestion(name, free)}")
+            other.priors = {**other.priors, name: prior}
+        return other
+
+    def estimating(self, bounds: Ranges, fixed: Parameters | None = None) -> Self:
+        """A copy with just these free parameters, in this order. Nothing is checked."""
+        other = copy.copy(self)
+        other.bounds = dict(bounds)
+        other.fixed = {
+            n: one for n, one in {**self.fixed, **(fixed or {})}.items() if n not in bounds
+        }
+        for name in ("priors", "meanings", "domains", "usual"):
+            setattr(other, name, dict(getattr(self, name)))
+        return other
+
+    def suited_to(self, data: Floats) -> Self:
+        """The model, with any `UsualRange` that depends on the size of the data set to suit it."""
+        return self
+
+    def _checked(self, given: Mapping[str, Any] | None, kind: str) -> dict[str, Any]:
+        if not isinstance(given, Mapping | None):
+            raise ConfigError(f"'{kind}' takes a dict by the parameters' names, not {given!r}.")
+        known, checked = [*self.bounds, *self.fixed], dict[str, Any]()
+        for name, value in (given or {}).items():
+            if name not in known:
+                hint = suggestion(str(name), known)
+                raise ConfigError(f"This model has no parameter '{name}'. {hint}")
+            if kind == "priors":
+                checked[name] = as_prior(value, name)
+            else:
+                lower, upper = _ends(name, value, kind == "fix")
+                check_domain(name, lower, upper, self.domains)
+                checked[name] = lower if kind == "fix" else (lower, upper)
+        return checked
 
     def observed_path(self, values: Parameters, shocks: Floats) -> Floats:
         path = self.path(values, shocks)
@@ -168,8 +235,21 @@ class Model(ABC):
             raise DataError(f"{self.observed[column]} is missing or infinite in {period}.")
         return series
 
+    @property
+    def title(self) -> str:
+        return self.description.strip().partition("\n")[0] or f"The model {self.name}"
+
     def __repr__(self) -> str:
         return f"<model {self.name}: {', '.join(self.observed)} from {', '.join(self.shocks)}>"
+
+
+def _ends(name: str, value: Any, is_fixed: bool) -> tuple[float, float]:
+    ends = [value, value] if is_fixed else list(value) if np.iterable(value) else []
+    are_finite = all(isinstance(end, _NUMBER) and math.isfinite(end) for end in ends)
+    if len(ends) == 2 and are_finite and (is_fixed or ends[0] < ends[1]):
+        return float(ends[0]), float(ends[1])
+    wanted = "a finite number" if is_fixed else "two finite bounds, the lower one first"
+    raise ConfigError(f"'{name}' needs {wanted}, but is given {value!r}.")
 
 
 def check_domain(

@@ -1,7 +1,6 @@
 """What a task's function gets besides its settings."""
 
 import sys
-import time
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -9,10 +8,10 @@ from typing import TypeVar
 
 import pandas as pd
 
+from boundedlab.progress import each, reporting
 from boundedlab.results import Results
 
 Item = TypeVar("Item")
-SECONDS_BETWEEN_MESSAGES = 15
 
 
 @dataclass(frozen=True)
@@ -37,13 +36,8 @@ class Context:
 
     def progress(self, items: Sequence[Item], unit: str = "fits") -> Iterator[Item]:
         """Yield `items`, saying now and then how far the job is."""
-        started = last_message = time.monotonic()
-        for done, item in enumerate(items, start=1):
-            yield item
-            if (now := time.monotonic()) - last_message >= SECONDS_BETWEEN_MESSAGES:
-                left = (now - started) / done * (len(items) - done)
-                self.say(f"{done} of {len(items)} {unit}, about {left:.0f} s left")
-                last_message = now
+        with reporting(self.name, True) as say:
+            yield from each(items, unit, say)
 
     def say(self, message: str) -> None:
         print(f"{self.name}: {message}", file=sys.stderr, flush=True)

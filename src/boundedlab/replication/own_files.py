@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from boundedlab.catalogue.loading import model_files
+from boundedlab.models.step.model_files import model_files
 from boundedlab.pipeline.plan import StudyPlan
 
 

@@ -3,13 +3,15 @@
 import csv
 import io
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import groupby
 from numbers import Integral, Real
 from operator import itemgetter
+from typing import Any
 
+from boundedlab.report.estimates import Rounded, estimate_columns
 from boundedlab.report.text import Rich, Text, tex, to_csv_field, to_plain
 from boundedlab.report.verdicts import ComparedNumber
 
@@ -109,6 +111,19 @@ class Table:
 
     def _lines(self, rows: int) -> int:
         return 2 * rows if self.stacked else rows
+
+
+def estimates_table(fit: Mapping[str, Any], meanings: Mapping[str, str]) -> Table:
+    """From the values of `Estimate.to_dict`."""
+    columns = estimate_columns(fit)
+    labels = {"Parameter": columns.pop("Parameter")}
+    if any(words := [meanings.get(str(name), "") for name in labels["Parameter"]]):
+        labels["Meaning"] = list(words)
+    rows = [
+        [Number(*cell) if isinstance(cell, Rounded) else cell for cell in row]
+        for row in zip(*labels.values(), *columns.values(), strict=True)
+    ]
+    return Table([*labels, *columns], rows, label_columns=len(labels))
 
 
 def cell_text(cell: Cell) -> Text:

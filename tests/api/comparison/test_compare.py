@@ -6,7 +6,8 @@ import pandas as pd
 import pytest
 
 import boundedlab as bl
-from boundedlab.catalogue.entrants import named
+from boundedlab.catalogue.entrants import entrant
+from boundedlab.catalogue.lookup import entry_of
 from boundedlab.cli import main
 from boundedlab.errors import BoundedLabError, ModelError
 from boundedlab.experiments.race.design import RaceDesign
@@ -120,7 +121,7 @@ def test_a_users_random_walk_in_another_order_ties_with_the_benchmark(levels):
 def test_a_model_gains_nothing_by_failing_when_it_is_hard(generator):
     table = pd.DataFrame(generator.standard_normal((90, 3)), columns=MACRO_SERIES)
     table.iloc[70] += 8
-    honest = named("ar", MACRO_SERIES, 4)
+    honest = entrant("ar", entry_of("ar"), MACRO_SERIES, {})
 
     class Shirker(type(honest)):
         def fit(self, window, *rest):
@@ -130,7 +131,7 @@ def test_a_model_gains_nothing_by_failing_when_it_is_hard(generator):
 
     shirker = Shirker("shirker", honest.model)
     race = Race([honest, shirker], RaceData(table), 59, RaceDesign(horizons=1), 0)
-    league = League(**race.tables(map(race.run, race.legs())), level=0.9, seed=0)
+    league = League(**race.tables(map(race.run, race.batches())), level=0.9, seed=0)
     assert league.table["failed"].to_dict() == {"ar": 0, "shirker": 1}
     assert league.table["log_score_1"]["shirker"] <= league.table["log_score_1"]["ar"]
     assert league.scores.groupby("variable")["rmse"].nunique().eq(1).all()
@@ -165,7 +166,8 @@ def test_a_model_that_always_fails_is_shown_but_not_ranked(levels):
         (["ar"], {}, "at least two"),
         (["ar", "ar"], {}, "Enter each once"),
         (["ar", "bvra"], {}, "Did you mean 'bvar'"),
-        (["ar", "lower_bound"], {}, "observes output growth"),
+        (["animal_spirits", "lower_bound"], {}, "observes output_growth"),
+        (["ar", "animal_spirits"], {"fix": {"taw": 1}}, "parameter 'taw'. Did you mean 'tau'"),
         (["animal_spirits", "brock_hommes"], {}, "same series.*a history of prices"),
         (["animal_spirits", EXAMPLES / "garch.py"], {}, "same series.*observes r"),
         (["animal_spirits", "garch"], {}, "garch explains one series"),
@@ -191,7 +193,6 @@ def test_the_command_prints_json_and_writes_a_page(levels, tmp_path, capsys):
     assert main(["compare", str(data), *words, "--json", "--report", str(tmp_path / "a.html")]) == 0
     printed = capsys.readouterr()
     found = json.loads(printed.out)
-    assert "100%" in printed.err
     assert {row["model"] for row in found["table"]} == {"ar", "bvar"}
     assert "1975Q1" not in {row[key] for row in found["forecasts"] for key in ("origin", "date")}
     assert "revised vintage" in (tmp_path / "a.html").read_text()
@@ -217,3 +218,41 @@ def test_chunks_change_nothing(closes):
     joined = pd.concat([part["forecasts"] for part in parts], ignore_index=True)
     assert whole["date"].nunique() == 40
     pd.testing.assert_frame_equal(whole, joined, check_exact=True)
+
+
+def test_options_and_edits_reach_the_models_that_have_them(levels):
+    model = bl.get_model("heuristic_switching")
+    models = {"plain": model, "smooth": model.replace(fix={"phi_r": 0.8}), "ar": "ar"}
+    options = {"fix": {"eta": 0.5}, "bounds": {"gamma": (3, 4)}, "starts": 2, "refit_every": 100}
+    race = bl.compare(models, levels, horizons=[1], draws=200, evidence_draws=0, cores=1, **options)
+    values = race.estimates.set_index(["parameter", "model"])["value"]
+    assert "eta" not in values
+    assert values["gamma"].between(3, 4).tolist() == [True, True]
+    heights = race.fits.set_index("model")["log_likelihood"]
+    assert heights["smooth"] > heights["plain"] + 5
+
+
+def test_another_method_is_scored_by_the_likelihood_at_its_estimate(closes):
+    def fits(**options):
+        design = {"refit_every": 1000, "first_origin": "2001-08", "evidence_draws": 0, "cores": 1}
+        race = bl.compare(
+            ["brock_hommes", "random_walk"], closes, fix={"beta": 0, "b2": 0}, **design, **options
+        )
+        return race.fits.set_index("model")["log_likelihood"]
+
+    exact, posterior = fits(), fits(method="smc")
+    assert exact["random_walk"] == posterior["random_walk"]
+    assert 0 < exact["brock_hommes"] - posterior["brock_hommes"] < 0.2
+
+
+def test_the_lower_bound_can_be_raced(levels):
+    model = bl.get_model("lower_bound")
+    fix = {name: value for name, value in model.usual.items() if name != "sigma_a"}
+    model = model.replace(fix=fix, bounds={"sigma_a": (0.2, 0.8)})
+    model.filter_particles, model.numerics = 16, model.rough().numerics
+    design = {"refit_every": 100, "first_origin": 52, "evidence_draws": 0, "draws": 200}
+    race = bl.compare(
+        [model, "ar"], model.simulate({"sigma_a": 0.4}, 60), horizons=[1], cores=1, **design
+    )
+    assert list(race.data) == ["output_growth", "inflation", "rate"]
+    assert race.forecasts["failure"].eq("").all()

@@ -8,10 +8,9 @@ import pytest
 from api.display.conftest import AWKWARD, MODEL
 
 import boundedlab as bl
-from boundedlab.api import estimation
-from boundedlab.cli import main
+from boundedlab.cli import estimate, main
 from boundedlab.errors import ModelError
-from boundedlab.fitting import uncertainty
+from boundedlab.fitting.estimator import Estimator
 
 
 @pytest.fixture
@@ -51,7 +50,7 @@ def test_intervals_show_only_when_asked(command, capsys):
     ],
 )
 def test_a_bad_path_stops_before_the_fit(command, flags, message, tmp_path, monkeypatch, capsys):
-    monkeypatch.setattr(estimation, "fit_model", None)
+    monkeypatch.setattr(estimate, "fit_model", None)
     (tmp_path / "link").symlink_to("series.data")
     (tmp_path / "other.csv").touch()
     os.mkfifo("pipe")
@@ -63,12 +62,12 @@ def test_a_bad_path_stops_before_the_fit(command, flags, message, tmp_path, monk
 
 
 def test_later_failures_lose_nothing(command, tmp_path, monkeypatch, capsys):
-    def failing(fit, level):
+    def failing(*arguments):
         (tmp_path / "gone").rmdir()
         raise ModelError("No peak.")
 
     (tmp_path / "gone").mkdir()
-    monkeypatch.setattr(uncertainty, "intervals", failing)
+    monkeypatch.setattr(Estimator, "intervals", failing)
     with pytest.raises(SystemExit):
         main([*command, "--intervals", "--report", "gone/fit.html", "--save", "fit.zip"])
     said = capsys.readouterr()
@@ -77,9 +76,9 @@ def test_later_failures_lose_nothing(command, tmp_path, monkeypatch, capsys):
 
 
 def test_interrupted_intervals_lose_nothing(command, monkeypatch, capsys):
-    def interrupted(fit, level):
+    def interrupted(*arguments):
         raise KeyboardInterrupt
 
-    monkeypatch.setattr(uncertainty, "intervals", interrupted)
+    monkeypatch.setattr(Estimator, "intervals", interrupted)
     assert main([*command, "--intervals", "--save", "fit.zip"]) == 130
     assert capsys.readouterr().out == f"{bl.load('fit.zip')}\n"

@@ -19,7 +19,7 @@ import boundedlab as bl
 from boundedlab.api.saving import archive, identity
 from boundedlab.api.saving.values import decode, encode
 
-UNSAVED = ("say", "_memo", "kept")
+UNSAVED = ("say", "_memo", "kept", "streams", "setup")
 
 
 def assert_same(one, other):

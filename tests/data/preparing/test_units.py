@@ -7,18 +7,17 @@ import pandas as pd
 import pytest
 
 from boundedlab import BoundedLabError, estimate
-from boundedlab.catalogue.models import load_model
+from boundedlab.catalogue.lookup import entry_of
 from boundedlab.data.filters import detrend, hp_cycle, one_sided_hp_cycle
-from boundedlab.data.preparing.macro import macro_sample
 from boundedlab.data.preparing.user_data import UserData
 
 pytestmark = pytest.mark.filterwarnings("ignore::boundedlab.EstimateWarning")
 
 
 def sample(data, model="heuristic_switching", **given):
-    module = load_model(model)
-    options = module.Options(**given)
-    return macro_sample(UserData(data, options), options, module.RECIPE)
+    entry = entry_of(model)
+    options = entry.options(**given)
+    return entry.setup.prepare(UserData(data, options), options)
 
 
 def advice(warnings):

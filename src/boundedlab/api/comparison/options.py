@@ -1,25 +1,19 @@
 """The options of `compare`: those of the data, and the rules of the race."""
 
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, Field, model_validator
 
+from boundedlab.catalogue.options import FitOptions
 from boundedlab.data.preparing.macro import MacroOptions
 from boundedlab.data.preparing.options import date_label
 from boundedlab.errors import ConfigError
 from boundedlab.experiments.race.design import RaceDesign
 from boundedlab.limits import JobCount, PeriodCount
 
-_REFUSED = {
-    "method": "every entrant is fitted by its exact likelihood",
-    "detrend": "a trend would look ahead, so each window has only its own means removed",
-    "fix": "the models differ in their parameters; write a model file with yours",
-    "bounds": "the models differ in their parameters; write a model file with yours",
-}
 
-
-class Options(MacroOptions, RaceDesign):
-    method: str = "exact"
+class ComparisonOptions(MacroOptions, FitOptions, RaceDesign):
+    method: Literal["exact", "simulated", "moments", "smc"] = "exact"
     first_origin: Annotated[str, BeforeValidator(date_label)] | None = None
     """The last period of the first window; by default the middle of the sample."""
     column: str | None = None
@@ -31,8 +25,11 @@ class Options(MacroOptions, RaceDesign):
     @model_validator(mode="before")
     @classmethod
     def _apply_to_a_race(cls, given: Any) -> Any:
-        for key in _REFUSED.keys() & given.keys():
-            raise ConfigError(f"The option '{key}' does not apply to a race: {_REFUSED[key]}.")
+        if "detrend" in given:
+            raise ConfigError(
+                "The option 'detrend' does not apply to a race: a trend would look ahead, so each "
+                "window has only its own means removed."
+            )
         return given
 
     @property

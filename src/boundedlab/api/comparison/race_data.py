@@ -1,4 +1,4 @@
-"""A user's data as the course of a race: prepared so that no period depends on a later one."""
+"""A user's data for a race, prepared so that no period depends on a later one."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -6,10 +6,10 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from boundedlab.api.comparison.options import Options
-from boundedlab.data import observables
+from boundedlab.api.comparison.options import ComparisonOptions
+from boundedlab.catalogue.entry import Entry
 from boundedlab.data.preparing.adjustments import within
-from boundedlab.data.preparing.macro import Recipe, macro_sample
+from boundedlab.data.preparing.macro import MacroOptions, macro_sample
 from boundedlab.data.preparing.named_series import named_sample
 from boundedlab.data.preparing.options import date_label, period_label
 from boundedlab.data.preparing.price_deviations import (
@@ -25,31 +25,20 @@ from boundedlab.data.reading.options import ReadOptions
 from boundedlab.errors import ConfigError, DataError
 from boundedlab.experiments.race.prices import return_data
 from boundedlab.experiments.race.race import FEWEST_TO_FIT, RaceData
-from boundedlab.experiments.race.series import known_at_the_time
+from boundedlab.models.benchmarks.setup import RECIPE
 
-_RECIPE = Recipe(
-    rates="quarterly",
-    zero_mean=False,
-    fewest=observables.FEWEST_QUARTERS,
-    from_levels=lambda series, span: known_at_the_time(
-        series["output"], series["prices"], series["rate"], span
-    ),
-    preparation="The output gap is the one-sided HP(1600) cycle of 100 log output. Inflation and "
-    "the rate are in per cent a quarter.",
-    can_exclude=True,
-)
 _MADE_OF = {"output": "output_gap", "prices": "inflation"}
 _OF_MACRO = ("rates", "exclude", "splice", "deseasonalise")
 
 
-def macro(data: UserData, options: Options) -> tuple[RaceData, Sample]:
+def macro(data: UserData, options: ComparisonOptions) -> tuple[RaceData, Sample]:
     _refuse(options, ("column", "average"), "macroeconomic series")
     # STL sees both ways, so each window takes out its own seasonal means instead.
     plain = options.model_copy(update={"deseasonalise": ()})
-    sample = macro_sample(data, plain, _RECIPE)
+    sample = macro_sample(data, plain, RECIPE)
     roles = tuple(role_of(word, sample.columns, "deseasonalise") for word in options.deseasonalise)
     if roles:
-        sample = macro_sample(data, plain, replace(_RECIPE, seasonally_adjusted=roles))
+        sample = macro_sample(data, plain, replace(RECIPE, seasonally_adjusted=roles))
     table, excluded = sample.table.copy(), ~sample.counted()
     # What stands in for a quarter, or for its growth at a splice, draws on the quarters after it.
     for stretches in options.splice.values():
@@ -66,13 +55,13 @@ def macro(data: UserData, options: Options) -> tuple[RaceData, Sample]:
     return RaceData(table, excluded, centred=True, seasonal=seasonal), described
 
 
-def prices(data: UserData, options: Options) -> tuple[RaceData, Sample, float]:
+def prices(data: UserData, options: ComparisonOptions) -> tuple[RaceData, Sample, float]:
     """And the gross interest rate for their frequency."""
     _refuse(options, (*_OF_MACRO, "columns"), "prices")
     shared = {*ReadOptions.model_fields, "start", "end", "units", "column"}
     given = {key: getattr(options, key) for key in shared}
     # The shortest average leaves the prices all but whole.
-    reading = PriceOptions(**given, method="exact", trailing=True, window=2)
+    reading = PriceOptions(**given, trailing=True, window=2)
     sample, frequency = deviations_sample(data, reading)
     if "price" not in sample.table:
         raise DataError("A race on prices forecasts returns, so it needs prices, not deviations.")
@@ -86,17 +75,31 @@ def prices(data: UserData, options: Options) -> tuple[RaceData, Sample, float]:
         f"{frequency.capitalize()} returns in per cent. brock_hommes forecasts them through the "
         f"price less its trailing average of {average}."
     )
-    course = return_data(sample.table["price"], average)
-    return course, replace(sample, preparation=words), GROSS_RATES[frequency]
+    returns = return_data(sample.table["price"], average)
+    return returns, replace(sample, preparation=words), GROSS_RATES[frequency]
 
 
-def as_named(data: UserData, options: Options, observed: Sequence[str]) -> tuple[RaceData, Sample]:
+def as_named(
+    data: UserData, options: ComparisonOptions, observed: Sequence[str]
+) -> tuple[RaceData, Sample]:
     _refuse(options, (*_OF_MACRO, "units", "column", "average"), "your models' own series")
     sample = named_sample(data, observed, options.columns, options, 0)
     return RaceData(sample.table), sample
 
 
-def first_origin(index: pd.Index, options: Options) -> int:
+def as_for_its_fit(
+    data: UserData, options: ComparisonOptions, entry: Entry
+) -> tuple[RaceData, Sample]:
+    """For a built-in model with series of its own, which must be made without looking ahead."""
+    _refuse(options, ("column", "average", "exclude", "splice", "deseasonalise"), entry.name)
+    shared = entry.setup.options.model_fields.keys() & MacroOptions.model_fields.keys()
+    sample = entry.setup.prepare(
+        data, entry.setup.options(**{key: getattr(options, key) for key in shared})
+    )
+    return RaceData(sample.table), sample
+
+
+def first_origin(index: pd.Index, options: ComparisonOptions) -> int:
     """Its row. The label is a date or, if the data have none, the number of a row."""
     if (label := options.first_origin) is None:
         return max(len(index) // 2, min(options.window or 0, len(index))) - 1
@@ -116,6 +119,6 @@ def first_origin(index: pd.Index, options: Options) -> int:
     return count - 1
 
 
-def _refuse(options: Options, keys: Sequence[str], kind: str) -> None:
+def _refuse(options: ComparisonOptions, keys: Sequence[str], kind: str) -> None:
     if given := [key for key in keys if getattr(options, key)]:
         raise ConfigError(f"The option '{given[0]}' does not apply to a race on {kind}.")

@@ -1,38 +1,43 @@
 """From a user's models and data to a `Comparison`."""
 
 import warnings
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import replace
 
 from boundedlab.api.comparison import race_data
-from boundedlab.api.comparison.entries import Named, common_series, entrants, read_entries
-from boundedlab.api.comparison.options import Options
+from boundedlab.api.comparison.entries import (
+    Models,
+    common_series,
+    entrants,
+    is_benchmark,
+    read_entries,
+)
+from boundedlab.api.comparison.options import ComparisonOptions
 from boundedlab.api.comparison.result import Comparison
-from boundedlab.api.comparison.workers import run_legs
-from boundedlab.api.estimation import EstimateWarning
+from boundedlab.api.comparison.workers import run_batches
+from boundedlab.catalogue.options import read_options
 from boundedlab.data.preparing.options import date_label
 from boundedlab.data.preparing.user_data import Data, UserData
-from boundedlab.errors import ConfigError, ModelError
+from boundedlab.errors import ConfigError, EstimateWarning, ModelError
 from boundedlab.experiments.race.league import League
 from boundedlab.experiments.race.names import MACRO_SERIES
 from boundedlab.experiments.race.race import Race
 from boundedlab.experiments.race.tables import REVISED, failures
-from boundedlab.settings import validate
 
 _FOR_PRICES = {"horizons": (1,), "refit_every": 20}
 _FEW_FORECASTS = 40
 
 
-def compare(
-    models: Iterable[Named] | None, data: Data, *, progress: bool = True, **options: object
-) -> Comparison:
+def compare(models: Models, data: Data, *, progress: bool = True, **options: object) -> Comparison:
     """Race models on the same data, fitting each again at every origin.
 
     `models` are built-in names such as "heuristic_switching", their twins such as
     "heuristic_switching_rational", the benchmarks "random_walk", "ar", "bvar" and "garch", and your
-    own models or their files. None enters all that forecast output, inflation and the rate.
+    own models or their files. A dict gives them labels. None enters the papers' models of
+    output, inflation and the rate, with their twins and benchmarks.
     `data` is as for `estimate`. The options are those of `boundedlab compare --help`, as in
-    `first_origin="1999Q4"`, `horizons=[1, 4]` or `window=80`.
+    `first_origin="1999Q4"`, `horizons=[1, 4]` or `window=80`. `method`, `fix`, `bounds` and
+    `priors` are as for `estimate`; each parameter goes to every model that has it.
 
     Bad input raises a `BoundedLabError`. Each of the result's `warnings` is also issued as an
     `EstimateWarning`.
@@ -43,25 +48,32 @@ def compare(
     return result
 
 
-def run_race(
-    models: Iterable[Named] | None, data: Data, given: Mapping[str, object], progress: bool
-) -> Comparison:
+def run_race(models: Models, data: Data, given: Mapping[str, object], progress: bool) -> Comparison:
     entries = read_entries(models)
     series, gross_rate = common_series(entries), 1.0
-    options = _options(({} if series else _FOR_PRICES), given)
+    chosen = {key: value for key, value in given.items() if value is not None}
+    options = read_options(ComparisonOptions, ({} if series else _FOR_PRICES) | chosen)
+    ours = [one for one in entries.values() if one.is_built_in and not is_benchmark(one)]
     user_data = UserData(data, options)
     if series == MACRO_SERIES:
-        course, sample = race_data.macro(user_data, options)
+        raced, sample = race_data.macro(user_data, options)
+    elif series and ours:
+        raced, sample = race_data.as_for_its_fit(user_data, options, ours[0])
     elif series:
-        course, sample = race_data.as_named(user_data, options, series)
+        raced, sample = race_data.as_named(user_data, options, series)
     elif options.horizons == (1,):
-        course, sample, gross_rate = race_data.prices(user_data, options)
+        raced, sample, gross_rate = race_data.prices(user_data, options)
     else:
         raise ConfigError("Prices are forecast one period ahead, so 'horizons' can only be 1.")
-    design, index = options.design, course.table.index
-    field = entrants(entries, series, design, gross_rate)
-    race = Race(field, course, race_data.first_origin(index, options), design, options.seed)
-    tables = race.tables(run_legs(race, options.cores, progress))
+    design, index = options.design, raced.table.index
+    race = Race(
+        entrants(entries, series, options, gross_rate),
+        raced,
+        race_data.first_origin(index, options),
+        design,
+        options.seed,
+    )
+    tables = race.tables(run_batches(race, options.cores, progress))
     league = League(**tables, level=design.level, seed=options.seed)
     doubts = failures(league)
     if league.forecasts["failure"].ne("").all():
@@ -71,16 +83,9 @@ def run_race(
     first, last = map(date_label, index[[race.origins[0], race.origins[-1]]])
     return Comparison(
         league,
-        data=course.table,
-        sample=replace(sample, table=course.table).to_dict(),
+        data=raced.table,
+        sample=replace(sample, table=raced.table).to_dict(),
         design=design.model_dump(mode="json") | {"first_origin": first, "last_origin": last},
         notes=[*user_data.notes, *sample.notes, *([REVISED] if series == MACRO_SERIES else [])],
         warnings=[*sample.warnings, *doubts],
     )
-
-
-def _options(usual: Mapping[str, object], given: Mapping[str, object]) -> Options:
-    try:
-        return validate(Options, {**usual, **{k: v for k, v in given.items() if v is not None}})
-    except ConfigError as error:
-        raise ConfigError(str(error).replace("config key", "The option")) from None

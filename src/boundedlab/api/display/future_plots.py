@@ -9,6 +9,7 @@ from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.ticker import LogLocator, NullLocator, PercentFormatter
 
+from boundedlab.api.after_fit import AnalysedEstimate
 from boundedlab.api.display import drawing
 from boundedlab.api.display.drawing import (
     BAND,
@@ -24,7 +25,6 @@ from boundedlab.api.display.drawing import (
     zero_line,
 )
 from boundedlab.api.display.printed import percent
-from boundedlab.api.result import Estimate
 from boundedlab.report.figures import BLUE, GREY, INK, ORANGE
 from boundedlab.report.text import to_matplotlib
 
@@ -32,7 +32,7 @@ _FAN = (0.5, 0.8, 0.95)
 _ROUNDING = 1e-9
 
 
-def responses(fit: Estimate, variables: Names = None, **options: Any) -> Drawing:
+def responses(fit: AnalysedEstimate, variables: Names = None, **options: Any) -> Drawing:
     table, model = fit.impulse_responses(**options), fit._fitted.model
     names, notes = chosen(variables, model.variables, model.observed)
     pairs = [(name, shock) for name in names for shock in model.shocks]
@@ -59,7 +59,7 @@ def responses(fit: Estimate, variables: Names = None, **options: Any) -> Drawing
     return Drawing(figure, table.attrs["notes"] + notes)
 
 
-def variance(fit: Estimate, variables: Names = None, **options: Any) -> Drawing:
+def variance(fit: AnalysedEstimate, variables: Names = None, **options: Any) -> Drawing:
     table, model = fit.variance_decomposition(**options), fit._fitted.model
     names, notes = chosen(variables or model.observed, model.variables, ())
     figure, grid = panels(len(names), _columns(len(names)), 1.9, sharey=True)
@@ -81,7 +81,10 @@ def variance(fit: Estimate, variables: Names = None, **options: Any) -> Drawing:
 
 
 def forecast(
-    fit: Estimate, variables: Names = None, level: float | Sequence[float] = _FAN, **options: Any
+    fit: AnalysedEstimate,
+    variables: Names = None,
+    level: float | Sequence[float] = _FAN,
+    **options: Any,
 ) -> Drawing:
     table = fit.forecast(level=list(np.ravel(level)), **options)
     past, units = fit.observations(options.get("units", "data")), table.attrs["units"]
@@ -116,7 +119,7 @@ def with_unit(name: str, units: dict[str, str]) -> str:
     return name if units.get(name, f"as {name}") == f"as {name}" else f"{name} ({units[name]})"
 
 
-def frontier(fit: Estimate, /, **options: Any) -> Drawing:
+def frontier(fit: AnalysedEstimate, /, **options: Any) -> Drawing:
     table = fit.frontier(**options)
     pair, parameters = table.attrs["between"], table.attrs["parameters"]
     x, y = (f"sd_{name}" for name in pair)

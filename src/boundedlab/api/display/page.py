@@ -6,11 +6,11 @@ from importlib.metadata import version
 
 import pandas as pd
 
+from boundedlab.api.after_fit import AnalysedEstimate
 from boundedlab.api.display import printed, tables
 from boundedlab.api.display.future_plots import with_unit
 from boundedlab.api.display.past_plots import NothingHidden
 from boundedlab.api.display.plots import KINDS, draw, usual_kinds
-from boundedlab.api.result import Estimate
 from boundedlab.data.preparing.options import date_label
 from boundedlab.errors import BoundedLabError
 from boundedlab.report.single_page import (
@@ -25,7 +25,7 @@ from boundedlab.report.table import Cell, Heading, Number, Rows, Table
 from boundedlab.report.text import Text
 
 
-def page(fit: Estimate, level: float | None) -> str:
+def page(fit: AnalysedEstimate, level: float | None) -> str:
     sections, failed = [], dict[str, list[str]]()
     for kind in usual_kinds(fit):
         blocks: list[Block] = []
@@ -48,7 +48,7 @@ def page(fit: Estimate, level: float | None) -> str:
     return single_page(fit.title, sections, subtitle)
 
 
-def _blocks(fit: Estimate, kind: str, level: float | None) -> Iterator[Block]:
+def _blocks(fit: AnalysedEstimate, kind: str, level: float | None) -> Iterator[Block]:
     options = {}
     if kind == "estimates":
         options = {"intervals": level or False}

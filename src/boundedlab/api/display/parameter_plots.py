@@ -5,15 +5,15 @@ import math
 import numpy as np
 from matplotlib.ticker import MaxNLocator
 
+from boundedlab.api.after_fit import AnalysedEstimate
 from boundedlab.api.display import printed
 from boundedlab.api.display.drawing import BAND, Drawing, legend, panels, title
-from boundedlab.api.result import Estimate
 from boundedlab.errors import ConfigError
 from boundedlab.report.figures import BLUE, INK, ORANGE
 from boundedlab.report.wording import MINUS
 
 
-def estimates(fit: Estimate, intervals: bool | float | None = None) -> Drawing:
+def estimates(fit: AnalysedEstimate, intervals: bool | float | None = None) -> Drawing:
     """By default with the intervals computed last, and without any with standard errors."""
     level = (
         next(reversed(fit.known_intervals), None) if intervals is None else fit._level(intervals)
@@ -52,7 +52,7 @@ def estimates(fit: Estimate, intervals: bool | float | None = None) -> Drawing:
     return Drawing(figure, notes)
 
 
-def posterior(fit: Estimate) -> Drawing:
+def posterior(fit: AnalysedEstimate) -> Drawing:
     if fit.method != "smc" or fit.draws is None:
         raise ConfigError("Only the method 'smc' gives a posterior.")
     weights = fit.draws.iloc[:, -1].to_numpy()

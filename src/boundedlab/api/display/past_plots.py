@@ -6,6 +6,7 @@ from matplotlib.ticker import MaxNLocator, PercentFormatter
 from scipy.special import ndtri
 
 from boundedlab.analysis.past import ERROR, EXCLUDED, START
+from boundedlab.api.after_fit import AnalysedEstimate
 from boundedlab.api.display import drawing
 from boundedlab.api.display.drawing import (
     BAND,
@@ -21,7 +22,6 @@ from boundedlab.api.display.drawing import (
     zero_line,
 )
 from boundedlab.api.display.one_step import one_step_ahead
-from boundedlab.api.result import Estimate
 from boundedlab.arrays import Floats
 from boundedlab.errors import ConfigError
 from boundedlab.report.figures import BLUE, GREY, INK, ORANGE, PALE
@@ -30,7 +30,7 @@ _NO_SHOCK = {START: PALE, EXCLUDED: GREY, ERROR: "#f1b6da"}
 _LAGS = 12
 
 
-def data_and_fit(fit: Estimate) -> Drawing:
+def data_and_fit(fit: AnalysedEstimate) -> Drawing:
     data, ahead = fit.observations("model"), one_step_ahead(fit._fitted, 0.95)
     figure, grid = panels(data.shape[1], 1, _height(data.shape[1]), sharex=True)
     # A line through many periods would cover the band.
@@ -59,13 +59,13 @@ def data_and_fit(fit: Estimate) -> Drawing:
     return Drawing(figure, notes + _gaps(data))
 
 
-def _without_errors(fit: Estimate) -> Floats:
+def _without_errors(fit: AnalysedEstimate) -> Floats:
     fitted = fit._fitted
     means = np.mean([one.variables[:, fitted.observed] for one in fitted.histories], axis=0)
     return np.where(fitted.seen[:, None], means, np.nan)
 
 
-def states(fit: Estimate, variables: Names = None) -> Drawing:
+def states(fit: AnalysedEstimate, variables: Names = None) -> Drawing:
     table = fit.states()
     groups = {f"{name}: shares of the rules": one for name, one in table.attrs["shares"].items()}
     grouped = [column for one in groups.values() for column in one]
@@ -102,7 +102,7 @@ class NothingHidden(ConfigError):
     """No failure: the usual set of plots just goes without this one."""
 
 
-def shocks(fit: Estimate) -> Drawing:
+def shocks(fit: AnalysedEstimate) -> Drawing:
     table = fit.shocks()
     figure, grid = panels(table.shape[1], 1, _height(table.shape[1]) - 0.2, sharex=True)
     for axes, name in zip(grid, table.columns, strict=True):
@@ -120,7 +120,7 @@ def shocks(fit: Estimate) -> Drawing:
     return Drawing(figure, table.attrs["notes"] + _gaps(table))
 
 
-def history(fit: Estimate, variables: Names = None) -> Drawing:
+def history(fit: AnalysedEstimate, variables: Names = None) -> Drawing:
     table, model = fit.historical_decomposition(), fit._fitted.model
     names, notes = chosen(variables or model.observed, model.variables, ())
     figure, grid = panels(len(names), 1, _height(len(names)) + 0.2, sharex=True)
@@ -140,7 +140,7 @@ def history(fit: Estimate, variables: Names = None) -> Drawing:
     return Drawing(figure, table.attrs["notes"] + notes)
 
 
-def counterfactual(fit: Estimate, /, variables: Names = None, **values: float) -> Drawing:
+def counterfactual(fit: AnalysedEstimate, /, variables: Names = None, **values: float) -> Drawing:
     table, model = fit.counterfactual(**values), fit._fitted.model
     names, notes = chosen(variables, model.variables, model.observed)
     changes = drawing.assignments(fit.changes | values)
@@ -157,7 +157,7 @@ def counterfactual(fit: Estimate, /, variables: Names = None, **values: float) -
     return Drawing(figure, table.attrs["notes"] + notes)
 
 
-def diagnostics(fit: Estimate) -> Drawing:
+def diagnostics(fit: AnalysedEstimate) -> Drawing:
     fitted = fit._fitted
     # Those that `fit.diagnostics` tests: a filter's means are not standard normal, but a draw is.
     found, names = fitted.histories[0].shocks[fitted.counted], fitted.model.shocks

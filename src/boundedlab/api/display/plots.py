@@ -8,11 +8,10 @@ from typing import Any, NamedTuple
 from markupsafe import Markup
 from matplotlib.figure import Figure
 
+from boundedlab.api.after_fit import AnalysedEstimate
 from boundedlab.api.display import future_plots, parameter_plots, past_plots
 from boundedlab.api.display.drawing import Drawing, assignments
-from boundedlab.api.estimation import EstimateWarning
-from boundedlab.api.result import Estimate
-from boundedlab.errors import BoundedLabError, ConfigError, suggestion
+from boundedlab.errors import BoundedLabError, ConfigError, EstimateWarning, suggestion
 from boundedlab.report.single_page import block_html
 from boundedlab.report.styled_figure import styled
 from boundedlab.report.text import to_matplotlib
@@ -30,13 +29,17 @@ KINDS = {
     "posterior": Kind("Posterior", parameter_plots.posterior),
     "counterfactual": Kind("Counterfactual history", past_plots.counterfactual),
     "fit": Kind("Data and fit", past_plots.data_and_fit),
-    "responses": Kind("Impulse responses", future_plots.responses, Estimate.impulse_responses),
-    "variance": Kind("Shares of variance", future_plots.variance, Estimate.variance_decomposition),
+    "responses": Kind(
+        "Impulse responses", future_plots.responses, AnalysedEstimate.impulse_responses
+    ),
+    "variance": Kind(
+        "Shares of variance", future_plots.variance, AnalysedEstimate.variance_decomposition
+    ),
     "history": Kind("Historical decomposition", past_plots.history),
     "states": Kind("States", past_plots.states),
     "shocks": Kind("Shocks", past_plots.shocks),
     "diagnostics": Kind("Diagnostics", past_plots.diagnostics),
-    "forecast": Kind("Forecast", future_plots.forecast, Estimate.forecast),
+    "forecast": Kind("Forecast", future_plots.forecast, AnalysedEstimate.forecast),
     "frontier": Kind("Policy frontier", future_plots.frontier),
 }
 # A plot also goes by the name of its method.
@@ -54,7 +57,7 @@ class Figures(dict[str, Figure]):
         return str(Markup("\n").join(map(block_html, self.values())))
 
 
-def plot(fit: Estimate, kind: str | None, options: Mapping[str, Any]) -> Figure | Figures:
+def plot(fit: AnalysedEstimate, kind: str | None, options: Mapping[str, Any]) -> Figure | Figures:
     if kind is not None:
         kind = _METHODS.get(kind := str(kind), kind)
         return _titled(fit, kind, options)
@@ -74,8 +77,8 @@ def plot(fit: Estimate, kind: str | None, options: Mapping[str, Any]) -> Figure 
     return figures
 
 
-def usual_kinds(fit: Estimate) -> list[str]:
-    several_shocks = fit.problem is None or len(fit.problem.model.shocks) > 1
+def usual_kinds(fit: AnalysedEstimate) -> list[str]:
+    several_shocks = fit.problem is None or len(fit._estimation.problem.model.shocks) > 1
     suits = {
         "posterior": fit.method == "smc" and fit.draws is not None,
         "counterfactual": bool(fit.changes),
@@ -86,7 +89,7 @@ def usual_kinds(fit: Estimate) -> list[str]:
     return [kind for kind in KINDS if suits.get(kind, True)]
 
 
-def draw(fit: Estimate, kind: str, options: Mapping[str, Any]) -> Drawing:
+def draw(fit: AnalysedEstimate, kind: str, options: Mapping[str, Any]) -> Drawing:
     if kind not in KINDS:
         raise ConfigError(f"No plot is named '{kind}'. {suggestion(kind, KINDS)}")
     _check_options(kind, options)
@@ -109,7 +112,7 @@ def _check_options(kind: str, options: Mapping[str, Any]) -> None:
             raise ConfigError(f"The plot '{kind}' has no option '{name}'. {hint}")
 
 
-def _titled(fit: Estimate, kind: str, options: Mapping[str, Any]) -> Figure:
+def _titled(fit: AnalysedEstimate, kind: str, options: Mapping[str, Any]) -> Figure:
     """On a page, the section's heading does this."""
     figure, heading = draw(fit, kind, options).figure, KINDS[kind].title
     if fit.changes and kind != "counterfactual":

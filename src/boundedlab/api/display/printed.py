@@ -3,17 +3,16 @@
 import math
 import textwrap
 from collections.abc import Callable
-from typing import TYPE_CHECKING
 
-import pandas as pd
-
-if TYPE_CHECKING:
-    from boundedlab.api.result import Estimate
+from boundedlab.api.base_estimate import BaseEstimate
+from boundedlab.report import estimates
+from boundedlab.report.estimates import percent as percent
 
 _WIDTH = 96
+_WORDS = ("Parameter", "Identification")
 
 
-def printed(fit: "Estimate", level: float | None) -> str:
+def printed(fit: BaseEstimate, level: float | None) -> str:
     """With intervals, if they are given a `level`."""
     foot = [
         verdict(fit),
@@ -24,7 +23,7 @@ def printed(fit: "Estimate", level: float | None) -> str:
     return "\n\n".join("\n".join(lines) for lines in (head, _rows(fit, level), foot))
 
 
-def facts(fit: "Estimate", quote: Callable[[str], str] = "“{}”".format) -> dict[str, str]:
+def facts(fit: BaseEstimate, quote: Callable[[str], str] = "“{}”".format) -> dict[str, str]:
     sample = fit.sample
     return {
         "Method": f"{fit.method}. {fit.description}",
@@ -34,29 +33,18 @@ def facts(fit: "Estimate", quote: Callable[[str], str] = "“{}”".format) -> d
     }
 
 
-def verdict(fit: "Estimate") -> str:
+def verdict(fit: BaseEstimate) -> str:
     if fit.changes:
         return f"Changed after the fit, so without an objective; seed {fit.seed}."
     name, state = fit.objective_name, "converged" if fit.converged else "NOT CONVERGED"
     return f"{name[:1].upper()}{name[1:]} {fit.objective:.3f}; {state}; seed {fit.seed}."
 
 
-def no_error(fit: "Estimate", name: str) -> str:
-    """What stands in place of a parameter's standard error, if it has none."""
-    if name in fit.changes:
-        return "changed"
-    if name in fit.fixed:
-        return "fixed"
-    if name in fit.on_bound:
-        return "on bound"
-    return "" if math.isfinite(fit.standard_errors[name]) else "none"
+def no_error(fit: BaseEstimate, name: str) -> str:
+    return estimates.no_error(fit.to_dict(), name)
 
 
-def percent(level: float) -> str:
-    return f"{100 * level:g}%"
-
-
-def interval_notes(fit: "Estimate", level: float | None) -> list[str]:
+def interval_notes(fit: BaseEstimate, level: float | None) -> list[str]:
     if level is None:
         return []
     found = fit.intervals(level)
@@ -68,29 +56,16 @@ def interval_notes(fit: "Estimate", level: float | None) -> list[str]:
     return [first, *found.attrs.get("notes", [])]
 
 
-def _rows(fit: "Estimate", level: float | None) -> list[str]:
-    values = fit.parameters | fit.fixed
-    errors = [no_error(fit, name) or _number(fit.standard_errors[name]) for name in values]
-    columns = [
-        _aligned("<", ["Parameter", *values]),
-        _aligned(">", ["Estimate", *map(_number, values.values())], 11),
-        _aligned(">", ["Std. error", *errors], 11),
+def _rows(fit: BaseEstimate, level: float | None) -> list[str]:
+    columns = estimates.estimate_columns(fit.to_dict(level or False))
+    texts = [
+        _aligned("<", [head, *map(str, cells)])
+        if head in _WORDS
+        else _aligned(">", [head, *map(_text, cells)], 10)
+        for head, cells in columns.items()
     ]
-    if level is not None:
-        columns += _interval_columns(fit.intervals(level), list(values), percent(level))
-    meanings = [f" {text}" for text in ("", *(fit.meanings.get(name, "") for name in values))]
-    return [" ".join(row).rstrip() for row in zip(*columns, meanings, strict=True)]
-
-
-def _interval_columns(found: pd.DataFrame, names: list[str], level: str) -> list[list[str]]:
-    columns = []
-    for end in ("low", "high"):
-        cells = [_number(found[end][name]) if name in found.index else "" for name in names]
-        columns.append(_aligned(">", [f"{level} {end}", *cells], 9))
-    if found["identification"].ne("").any():
-        flags = [f" {found['identification'].get(name, '')}" for name in names]
-        columns.append(_aligned("<", [" Identification", *flags]))
-    return columns
+    meanings = ["", *(fit.meanings.get(str(name), "") for name in columns["Parameter"])]
+    return ["  ".join(row).rstrip() for row in zip(*texts, meanings, strict=True)]
 
 
 def _aligned(side: str, cells: list[str], least: int = 0) -> list[str]:
@@ -98,10 +73,8 @@ def _aligned(side: str, cells: list[str], least: int = 0) -> list[str]:
     return [f"{cell:{side}{width}}" for cell in cells]
 
 
-def _number(value: float) -> str:
-    if not math.isfinite(value):
-        return "none" if math.isnan(value) else str(value)
-    return f"{value:.4f}" if value == 0 or 5e-4 <= abs(value) < 1e5 else f"{value:.1e}"
+def _text(cell: estimates.Rounded | str) -> str:
+    return cell if isinstance(cell, str) else "none" if math.isnan(cell.value) else format(*cell)
 
 
 def _paragraph(label: str, text: str) -> str:

@@ -10,7 +10,7 @@ from pydantic import AfterValidator, BeforeValidator, Field
 
 from boundedlab.arrays import Booleans
 from boundedlab.data.filters import log_percent
-from boundedlab.data.preparing.options import Options, date_label, period_label
+from boundedlab.data.preparing.options import SampleOptions, date_label, period_label
 from boundedlab.errors import ConfigError, DataError
 
 # STL's seasonal window, in years: long, so that little of the noise is taken for a season.
@@ -35,7 +35,7 @@ Words = Annotated[tuple[str, ...], BeforeValidator(_words)]
 Stretches = Annotated[tuple[Annotated[str, AfterValidator(_stretch)], ...], BeforeValidator(_words)]
 
 
-class RemedyOptions(Options):
+class AdjustmentOptions(SampleOptions):
     units: dict[str, str] = Field(default_factory=dict)
     """What a column holds, as ROLE=UNIT. A level: level, log, log10 or log100; a quarterly model's
     also growth, annualised, year_ago, year_ago_100 or previous_100; output also real or nominal. A

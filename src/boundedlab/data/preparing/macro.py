@@ -10,7 +10,7 @@ from pydantic import Field
 
 from boundedlab.data.filters import detrend, hp_cycle
 from boundedlab.data.preparing import irregularities, plausibility, restoring
-from boundedlab.data.preparing.adjustments import RemedyOptions, Words, as_stretches, within
+from boundedlab.data.preparing.adjustments import AdjustmentOptions, Words, as_stretches, within
 from boundedlab.data.preparing.preparation import Preparation
 from boundedlab.data.preparing.roles import LEVELS, assign_roles
 from boundedlab.data.preparing.sample import Sample
@@ -25,7 +25,7 @@ _UNITS = {"quarterly": "per cent a quarter", "annual": "per cent a year"}
 _DETRENDED = {"mean": "less their means", "linear": "less linear trends", "hp": "as HP cycles"}
 
 
-class MacroOptions(RemedyOptions):
+class MacroOptions(AdjustmentOptions):
     columns: dict[str, str] = Field(default_factory=dict)
     """Which column plays which role, as ROLE=NAME; only needed if the names do not say."""
     rates: Rates | None = None

@@ -5,14 +5,18 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 import pandas as pd
 
-from boundedlab.data.preparing.options import Options, date_label
+from boundedlab.data.preparing.options import SampleOptions, date_label
 from boundedlab.data.preparing.sample import Sample
 from boundedlab.data.preparing.user_data import UserData
 from boundedlab.errors import ConfigError, DataError, suggestion
 
 
 def named_sample(
-    data: UserData, names: Sequence[str], chosen: Mapping[str, str], options: Options, free: int
+    data: UserData,
+    names: Sequence[str],
+    chosen: Mapping[str, str],
+    options: SampleOptions,
+    free: int,
 ) -> Sample:
     """Over the span that all series share. `free` counts the parameters to estimate."""
     for name in chosen:

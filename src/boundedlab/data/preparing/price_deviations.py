@@ -7,8 +7,13 @@ import numpy as np
 import pandas as pd
 from pydantic import Field
 
-from boundedlab.data.deviations import Frequency, closing_prices, price_deviations
-from boundedlab.data.preparing.adjustments import RemedyOptions, within
+from boundedlab.data.deviations import (
+    FEWEST_OBSERVATIONS,
+    Frequency,
+    closing_prices,
+    price_deviations,
+)
+from boundedlab.data.preparing.adjustments import AdjustmentOptions, within
 from boundedlab.data.preparing.named_series import named_sample
 from boundedlab.data.preparing.options import date_label
 from boundedlab.data.preparing.price_history import doubts_about_prices, remedied
@@ -18,7 +23,6 @@ from boundedlab.data.preparing.units import declared_units
 from boundedlab.data.preparing.user_data import UserData
 from boundedlab.errors import DataError
 from boundedlab.limits import PeriodCount
-from boundedlab.models.brock_hommes.model import FEWEST_OBSERVATIONS
 
 # Kukacka and Barunik's, for each frequency.
 WINDOWS = {"daily": 61, "weekly": 13, "monthly": 13}
@@ -27,7 +31,7 @@ _PER_YEAR = {"daily": 252, "weekly": 52, "monthly": 12}
 _LONGEST_STEP = {"daily": 4, "weekly": 10, "monthly": 45}
 
 
-class PriceOptions(RemedyOptions):
+class PriceOptions(AdjustmentOptions):
     column: str | None = None
     """The column of prices; by default the close, or the only one."""
     window: PeriodCount | None = Field(None, ge=2)
@@ -54,6 +58,10 @@ def deviations_sample(data: UserData, options: PriceOptions) -> tuple[Sample, Fr
     frequency = _frequency(prices, options.frequency)
     window = options.window or WINDOWS[frequency]
     return _sample(prices, left_out, frequency, window, options), frequency
+
+
+def frequency_of(data: UserData, options: PriceOptions) -> Frequency:
+    return _frequency(data.series(options.column).dropna(), options.frequency)
 
 
 def _frequency(prices: pd.Series, wanted: Frequency | None) -> Frequency:

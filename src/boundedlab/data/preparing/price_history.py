@@ -7,7 +7,7 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from boundedlab.data.preparing.adjustments import RemedyOptions, bridged, spliced, within
+from boundedlab.data.preparing.adjustments import AdjustmentOptions, bridged, spliced, within
 from boundedlab.data.preparing.gaps import steps_in_days
 from boundedlab.data.preparing.irregularities import robust_sd
 from boundedlab.data.preparing.options import date_label
@@ -23,7 +23,7 @@ _LONGEST_SLIP = 30
 
 
 def remedied(
-    prices: pd.Series, options: RemedyOptions, drop_padding: bool, notes: list[str]
+    prices: pd.Series, options: AdjustmentOptions, drop_padding: bool, notes: list[str]
 ) -> tuple[pd.Series, pd.Series]:
     """The prices, and for each whether it is left out. What was done is added to `notes`."""
     prices, columns = prices.dropna(), {"price": str(prices.name)}

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterable
-from typing import NamedTuple, Protocol, runtime_checkable
+from typing import NamedTuple
 
 import numpy as np
 
@@ -22,12 +22,6 @@ _MOST_EVALUATIONS = 400
 _SCALE_RATIO = 30
 # A climb that stops has converged if a full step promises less than this.
 _LEFT_TO_GAIN = 5e-3
-
-
-@runtime_checkable
-class HasDeterminacyMargin(Protocol):
-    def margin(self, values: Parameters) -> float:
-        """Positive where the equilibrium is unique."""
 
 
 class LocalMaximum(NamedTuple):

@@ -23,12 +23,12 @@ _MOST_ROUNDS, _MOST_TO_TEMPER = 5, 8
 _SETTLED_STEP = 0.5
 
 
-def maximise(
+def regress_to_peak(
     log_likelihood: LogLikelihood,
     box: Box,
     streams: Streams,
     say: Callable[[str], None] = lambda message: None,
-) -> tuple[Fit, dict[str, float]]:
+) -> Fit:
     """The peak of the last quadratic within the box, and standard errors from its curvature."""
     draws = _draws(len(box.names))
     places, weights = rough_posterior(log_likelihood, box, streams, say)
@@ -41,7 +41,7 @@ def maximise(
         values = _values(log_likelihood, points, partial(streams, "filter", number))
         alive = np.isfinite(values)
         if alive.sum() < draws:
-            return Fit.failed(box.names, "few points near the peak have a likelihood"), {}
+            return Fit.failed(box.names, "few points near the peak have a likelihood")
         normals = np.linalg.solve(root, (points[alive] - peak).T).T
         slope, curvature = fit_quadratic(normals, values[alive], values[alive], 0.8)
         sizes, directions = np.linalg.eigh(curvature)
@@ -63,7 +63,7 @@ def maximise(
     )
     message = "" if settled else "the likelihood is too flat or too noisy. Use more particles"
     errors = np.linalg.norm(root, axis=1) if concave else np.full(len(peak), math.nan)
-    return Fit(box.named(peak), height, settled, 4 * draws * number, message), box.named(errors)
+    return Fit(box.named(peak), height, settled, 4 * draws * number, message, box.named(errors))
 
 
 def rough_posterior(

@@ -2,14 +2,13 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import replace
 
 import numpy as np
 
 from boundedlab.arrays import Floats
 from boundedlab.errors import ModelError
 from boundedlab.estimators.likelihood import maximum as likelihood
-from boundedlab.interface.fit import Box, Fit, Parameters
+from boundedlab.interface.fit import Box, Parameters
 
 LogDensities = Callable[[Parameters], Floats]
 """One for each period. Raises ModelError where undefined."""
@@ -51,17 +50,6 @@ def with_quick_scores(densities: LogDensities, box: Box) -> likelihood.LogLikeli
 def both_errors(densities: LogDensities, box: Box, estimate: Parameters) -> likelihood.Errors:
     scored = with_scores(densities, box)
     return likelihood.both_errors(scored, box, estimate, HAC_LAGS, _HESSIAN_STEP)
-
-
-def maximise(
-    densities: LogDensities, box: Box, starts: list[dict[str, float]]
-) -> tuple[Fit, dict[str, float]]:
-    """The highest peak, and its sandwich standard errors."""
-    fit = likelihood.maximise(with_scores(densities, box), box, starts)
-    if not math.isfinite(fit.objective):
-        return fit, {}
-    errors = both_errors(densities, box, fit.parameters).sandwich
-    return replace(fit, evaluations=fit.evaluations * (2 * len(box.names) + 1)), errors
 
 
 def _differenced(

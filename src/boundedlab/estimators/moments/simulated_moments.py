@@ -1,6 +1,5 @@
 """The moments of any model that can simulate, matched to those of a sample."""
 
-import math
 from collections.abc import Callable
 
 import numpy as np
@@ -47,35 +46,42 @@ def bootstrap_target(
     return moments.Target(found, periods * np.atleast_2d(np.cov(draws.T)), periods)
 
 
-def match(
-    simulate: Simulate,
-    statistics: Statistics,
+def averaged(
+    simulate: Simulate, statistics: Statistics, periods: int, shocks: Floats
+) -> moments.ModelMoments:
+    """Over samples as long as the data, so that their moments share its bias.
+
+    `shocks` are (samples, burn-in + periods, shocks).
+    """
+    return lambda at: np.mean([statistics(simulate(at, one)[-periods:]) for one in shocks], axis=0)
+
+
+def lowest_j(
+    simulated: moments.ModelMoments,
     target: moments.Target,
     box: Box,
-    shocks: Floats,
     generator: np.random.Generator,
     starts: int,
-) -> tuple[Fit, dict[str, float]]:
-    """The lowest J, and sandwich standard errors. `shocks` are (samples, burn-in + T, shocks).
+) -> Fit:
+    with np.errstate(all="ignore"):
+        chosen = promising_starts(
+            lambda point: -moments.j_statistic(simulated(point), target), box, generator, starts
+        )
+        batch = moments.one_by_one(simulated, len(target.moments))
+        return moments.match_side_by_side(batch, target, box, chosen, _STEPS)
 
-    Each simulated sample is as long as the data, so that its moments share their bias.
-    """
 
-    def simulated(point: Parameters) -> Floats:
-        samples = (simulate(point, one)[-target.periods :] for one in shocks)
-        return np.mean([statistics(one) for one in samples], axis=0)
-
-    def nearness(point: Parameters) -> float:
-        return -moments.j_statistic(simulated(point), target)
-
+def standard_errors(
+    simulated: moments.ModelMoments,
+    target: moments.Target,
+    box: Box,
+    estimate: Parameters,
+    samples: int,
+) -> dict[str, float]:
     batch = moments.one_by_one(simulated, len(target.moments))
     with np.errstate(all="ignore"):
-        chosen = promising_starts(nearness, box, generator, starts)
-        fit = moments.match_side_by_side(batch, target, box, chosen, _STEPS)
-        if not math.isfinite(fit.objective):
-            return fit, {}
-        return fit, moments.standard_errors(
-            batch, target, box, fit.parameters, simulation_size=len(shocks), step=_ERROR_STEP
+        return moments.standard_errors(
+            batch, target, box, estimate, simulation_size=samples, step=_ERROR_STEP
         )
 
 

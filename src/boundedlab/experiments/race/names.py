@@ -1,4 +1,4 @@
-"""The entrants' names, for settings and help texts, which must not wait for the models to load."""
+"""The parts that the papers' models play in a race. Settings read this, so it loads no model."""
 
 MACRO_SERIES = ("output_gap", "inflation", "rate")
 BOUNDED = ("heuristic_switching", "animal_spirits", "cognitive_discounting")
@@ -8,4 +8,4 @@ STRUCTURAL = tuple(name for pair in TWINS.items() for name in pair)
 BENCHMARKS = ("random_walk", "ar", "bvar", "garch")
 MACRO = (*STRUCTURAL, "random_walk", "ar", "bvar")
 PRICES = ("brock_hommes", "random_walk", "garch")
-KNOWN = tuple(dict.fromkeys((*MACRO, *PRICES)))
+KNOWN = tuple(dict.fromkeys((*MACRO, "heuristic_switching_inertia", *PRICES)))

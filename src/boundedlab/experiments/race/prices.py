@@ -1,23 +1,25 @@
 """A race on prices. All forecast the next return, which is linear in the next deviation."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
+from typing import cast
 
 import numpy as np
 import pandas as pd
 
 from boundedlab.arrays import Floats
-from boundedlab.core.densities.additive_noise import STANDARD_NORMAL
 from boundedlab.estimators.posterior.smc import Streams
 from boundedlab.experiments.race.design import RaceDesign
 from boundedlab.experiments.race.entrants import ModelEntrant
 from boundedlab.experiments.race.race import Forecast, MarginalLikelihood, RaceData, Window
+from boundedlab.fitting.estimator import Estimator
+from boundedlab.fitting.maximum_likelihood import MaximumLikelihood
 from boundedlab.interface.fit import Fit
-from boundedlab.models.brock_hommes.likelihood import Space
-from boundedlab.models.brock_hommes.market import LAGS, Market
+from boundedlab.interface.model import Model
+from boundedlab.models.benchmarks.setup import RETURN
+from boundedlab.models.brock_hommes.market import LAGS
 from boundedlab.models.brock_hommes.model import BrockHommes, scale_of
 
-RETURN = "return"
 _DEVIATION, _SHIFT, _SLOPE = range(3)
 _SCALE = "deviation_sd"
 
@@ -39,25 +41,21 @@ def return_data(prices: pd.Series, average: int) -> RaceData:
 
 @dataclass(frozen=True)
 class MarketEntrant:
-    """The Brock-Hommes model with fundamentalists and one other type."""
+    """The Brock-Hommes model, which explains deviations and so forecasts returns."""
 
     gross_rate: float
     name: str = BrockHommes.name
     given: int = LAGS
+    model: Model = field(default_factory=BrockHommes)
+    estimator: Estimator = field(default_factory=MaximumLikelihood)
 
     def fit(
         self, window: Window, starts: int, earlier: Fit | None, generator: np.random.Generator
     ) -> Fit:
-        deviations = window.known[:, _DEVIATION]
-        model = self._model(scale_of(deviations))
-        space = Space(model.bounds, model.bounds)
-        points = space.draw(generator, starts)
-        if earlier:
-            points = np.vstack([space.box.vector(earlier.parameters), points])
-        likelihood = model.compiled(deviations, {}).only(window.counted[LAGS:])
-        fit = likelihood.maximise(STANDARD_NORMAL, space, points)
-        height = fit.objective - likelihood.periods * np.log(model.scale) + _jacobian(window)
-        return replace(fit, parameters=fit.parameters | {_SCALE: model.scale}, objective=height)
+        scale = scale_of(window.known[:, _DEVIATION])
+        fit = self._at(scale).fit(_deviations(window), starts, earlier, generator)
+        height = fit.objective + _jacobian(window)
+        return replace(fit, parameters=fit.parameters | {_SCALE: scale}, objective=height)
 
     def forecast(
         self,
@@ -78,18 +76,22 @@ class MarketEntrant:
         self, window: Window, fit: Fit, draws: int, streams: Streams
     ) -> MarginalLikelihood:
         entrant, fit = self._on_deviations(fit)
-        deviations = window._replace(series=window.known[:, [_DEVIATION]])
-        count, height, error = entrant.evidence(deviations, fit, draws, streams)
+        count, height, error = entrant.evidence(_deviations(window), fit, draws, streams)
         return MarginalLikelihood(count, height + _jacobian(window), error)
 
-    def _model(self, scale: float) -> BrockHommes:
-        return BrockHommes(Market(gross_rate=self.gross_rate), scale)
+    def _at(self, scale: float) -> ModelEntrant:
+        """In a race the usual ranges bind, since the marginal likelihood's prior is on them."""
+        model = cast(BrockHommes, self.model.replace(bounds=self.model.bounds))
+        model.market, model.scale = replace(model.market, gross_rate=self.gross_rate), scale
+        return ModelEntrant(self.name, model, self.estimator)
 
     def _on_deviations(self, fit: Fit) -> tuple[ModelEntrant, Fit]:
         values = dict(fit.parameters)
-        return ModelEntrant(self.name, self._model(values.pop(_SCALE))), replace(
-            fit, parameters=values
-        )
+        return self._at(values.pop(_SCALE)), replace(fit, parameters=values)
+
+
+def _deviations(window: Window) -> Window:
+    return window._replace(series=window.known[:, [_DEVIATION]])
 
 
 def _jacobian(window: Window) -> float:

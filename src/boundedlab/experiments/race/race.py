@@ -14,6 +14,7 @@ import numpy as np
 import pandas as pd
 
 from boundedlab.arrays import Booleans, Floats
+from boundedlab.data.preparing.options import date_label
 from boundedlab.errors import DataError, ModelError
 from boundedlab.estimators.posterior.smc import Streams
 from boundedlab.experiments.race.design import RaceDesign
@@ -21,7 +22,7 @@ from boundedlab.interface.fit import Fit
 from boundedlab.seeds import stream
 
 FITS_IN_A_BATCH = 8
-"""A fit starts from the one before it in its leg. Legs are fixed, so cores change no result."""
+"""A fit starts from the one before it in its batch. Batches are fixed, whatever the cores."""
 FEWEST_GIVEN, FEWEST_TO_FIT, FEWEST_FORECASTS = 4, 30, 8
 TABLES = ("forecasts", "fits", "estimates", "in_sample")
 Rows = dict[str, list[dict[str, Any]]]
@@ -29,7 +30,7 @@ Rows = dict[str, list[dict[str, Any]]]
 
 class Window(NamedTuple):
     series: Floats
-    """(T, series), less the window's own means if the course asks for that."""
+    """(T, series), less the window's own means if the race's data ask for that."""
     counted: Booleans
     """The rows that every entrant explains."""
     known: Floats
@@ -65,7 +66,7 @@ class MarginalLikelihood(NamedTuple):
 
 
 class Entrant(Protocol):
-    """Each method raises ModelError where it fails. Densities are in the units of the course."""
+    """Each method raises ModelError where it fails. Densities are in the data's units."""
 
     @property
     def name(self) -> str: ...
@@ -111,21 +112,21 @@ class RaceData:
 class OriginBatch(NamedTuple):
     entrant: Entrant
     origins: tuple[int, ...]
-    """As rows of the course. None at all stands for the fit to the whole sample."""
+    """As rows of the race's data. None at all stands for the fit to the whole sample."""
 
 
 @dataclass(frozen=True)
 class Race:
     entrants: Sequence[Entrant]
-    course: RaceData
+    data: RaceData
     first_origin: int
     """The row from which the first forecast is made."""
     design: RaceDesign
     seed: int
 
     def __post_init__(self) -> None:
-        labels, design = self.course.table.index, self.design
-        span = f"{len(labels)} periods from {_label(labels[0])} to {_label(labels[-1])}"
+        labels, design = self.data.table.index, self.design
+        span = f"{len(labels)} periods from {date_label(labels[0])} to {date_label(labels[-1])}"
         origins = self.origins
         fewest = min((self._counted(self._rows(one)).sum() for one in origins), default=math.inf)
         if fewest < FEWEST_TO_FIT:
@@ -161,33 +162,33 @@ class Race:
             and self._targets(origin)
         ]
 
-    def legs(self) -> list[OriginBatch]:
+    def batches(self) -> list[OriginBatch]:
         stretches = groupby(
             self.origins, lambda origin: self._fit_number(origin) // FITS_IN_A_BATCH
         )
         shares = [tuple(origins) for _, origins in stretches]
         # A whole-sample fit takes longest. These are spread out, to balance consecutive shares.
-        legs = [OriginBatch(entrant, origins) for origins in shares for entrant in self.entrants]
+        batches = [OriginBatch(entrant, origins) for origins in shares for entrant in self.entrants]
         for n, entrant in enumerate(self.entrants):
-            legs.insert(n * len(shares), OriginBatch(entrant, ()))
-        return legs
+            batches.insert(n * len(shares), OriginBatch(entrant, ()))
+        return batches
 
     def window(self, rows: slice) -> tuple[Window, Floats]:
         """And what was taken from the series, (4, series), by row number modulo four."""
         series, kept = self._series[rows], self._kept[rows]
         quarters, means = np.arange(rows.start, rows.stop) % 4, np.zeros((4, series.shape[1]))
-        if self.course.centred:
+        if self.data.centred:
             means += series[kept].mean(axis=0)
-            for n in np.flatnonzero(self.course.table.columns.isin(self.course.seasonal)):
+            for n in np.flatnonzero(self.data.table.columns.isin(self.data.seasonal)):
                 means[:, n] = [series[kept & (quarters == one), n].mean() for one in range(4)]
-        return Window(series - means[quarters], self._counted(rows), self.course.known[rows]), means
+        return Window(series - means[quarters], self._counted(rows), self.data.known[rows]), means
 
-    def run(self, leg: OriginBatch) -> Rows:
+    def run(self, batch: OriginBatch) -> Rows:
         with np.errstate(all="ignore"):
-            return self._forecasts(leg) if leg.origins else self._in_sample(leg.entrant)
+            return self._forecasts(batch) if batch.origins else self._in_sample(batch.entrant)
 
     def tables(self, results: Iterable[Rows]) -> dict[str, pd.DataFrame]:
-        """Of the legs that were run."""
+        """Of the batches that were run."""
         results = list(results)
         tables = {
             name: pd.DataFrame([row for rows in results for row in rows.get(name, ())])
@@ -195,14 +196,14 @@ class Race:
         }
         for table in tables.values():
             for column in table.columns.intersection(["origin", "date"]):
-                table[column] = self.course.table.index[table[column]]
+                table[column] = self.data.table.index[table[column]]
         return tables
 
-    def _forecasts(self, leg: OriginBatch) -> Rows:
-        entrant, design, names = leg.entrant, self.design, list(self.course.table.columns)
+    def _forecasts(self, batch: OriginBatch) -> Rows:
+        entrant, design, names = batch.entrant, self.design, list(self.data.table.columns)
         rows: Rows = {"forecasts": [], "fits": [], "estimates": []}
         earlier = None
-        for _, block in groupby(leg.origins, self._fit_number):
+        for _, block in groupby(batch.origins, self._fit_number):
             origins = list(block)
             window, _ = self.window(self._rows(origins[0]))
             generator = stream(self.seed, "race", entrant.name, origins[0], "starts")
@@ -260,11 +261,11 @@ class Race:
 
     @cached_property
     def _series(self) -> Floats:
-        return np.ascontiguousarray(self.course.table.to_numpy(dtype=float))
+        return np.ascontiguousarray(self.data.table.to_numpy(dtype=float))
 
     @cached_property
     def _kept(self) -> Booleans:
-        excluded = self.course.excluded
+        excluded = self.data.excluded
         return np.ones(len(self._series), bool) if excluded is None else ~excluded
 
     def _counted(self, rows: slice) -> Booleans:
@@ -297,7 +298,3 @@ def _attempt(
 
 def _described(fit: Fit) -> dict[str, Any]:
     return {"log_likelihood": fit.objective, "converged": fit.converged, "message": fit.message}
-
-
-def _label(period: object) -> str:
-    return str(period).removesuffix(" 00:00:00")

@@ -9,19 +9,20 @@ from boundedlab.core.densities.conditional_law import ConditionalLaw
 from boundedlab.core.dynamics import Dynamics
 from boundedlab.errors import ConfigError
 from boundedlab.interface.abilities import Law
+from boundedlab.interface.fit import UsualRange
 from boundedlab.interface.model import Parameters
 from boundedlab.models.heuristic_switching import heuristics
 from boundedlab.models.heuristic_switching.dynamics import SwitchingDynamics
 from boundedlab.models.heuristic_switching.switching import SwitchingModel
 from boundedlab.models.heuristic_switching.switching_lanes import FIXED_POINT, SideBySide
-from boundedlab.models.new_keynesian.model import ThreeEquations
+from boundedlab.models.new_keynesian.model import SHOCKS, ThreeEquations
 
 # The paper states the unit intervals and the floor of phi_pi. The rest span its intervals.
 RATIONAL_BOUNDS = {
     "alpha": (0, 1), "kappa": (0, 1), "sigma_pi": (0.002, 2), "chi": (0, 1), "tau": (0, 2),
     "sigma_y": (0.002, 2), "phi_pi": (1, 4), "phi_y": (0, 2), "phi_r": (0, 1),
     "sigma_r": (0.002, 2),
-}  # fmt: skip
+} | dict.fromkeys(SHOCKS, UsualRange((0.002, 2)))  # fmt: skip
 # The paper's preferred estimate.
 _USUAL = {
     "alpha": 0.973, "kappa": 0.175, "sigma_pi": 0.498, "chi": 0.451, "tau": 0.322,

@@ -7,7 +7,7 @@ and so a marginal likelihood in closed form. Only `BayesianVar` is also estimate
 import math
 from abc import abstractmethod
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
 from scipy.special import multigammaln
@@ -15,6 +15,8 @@ from scipy.special import multigammaln
 from boundedlab.arrays import Booleans, Floats
 from boundedlab.core.dynamics import Dynamics, History
 from boundedlab.errors import ModelError
+from boundedlab.interface.abilities import ClosedFormFit
+from boundedlab.interface.fit import UsualRange
 from boundedlab.interface.model import Model, Parameters
 from boundedlab.models.linear_dynamics import LinearDynamics
 
@@ -22,6 +24,8 @@ TIGHTNESS = 0.2
 """The prior SD of a series' coefficient on its own first lag. It falls as one over the lag."""
 CONSTANT_SD = 10.0
 """In SDs of the equation's error."""
+# Of a usual range on either side of the estimate, in standard errors.
+_REACH = 10
 
 
 class Regression(NamedTuple):
@@ -31,6 +35,8 @@ class Regression(NamedTuple):
     parameters: float
     """Their number; under shrinkage, the effective one."""
     log_evidence: float
+    errors: Floats | None = None
+    """The coefficients' standard errors, or posterior SDs; zero for one that is restricted."""
 
 
 def regressors(data: Floats, lags: int) -> Floats:
@@ -58,7 +64,11 @@ def conjugate(
     )
     effective = size * (len(precision) - np.linalg.inv(precision).trace()) + size * (size + 1) / 2
     coefficients = prior_mean + prior_sd[:, None] * moves
-    return Regression(coefficients, squares / (count + 1), effective, float(log_evidence))
+    covariance = squares / (count + 1)
+    spreads = np.outer(
+        prior_sd * np.sqrt(np.linalg.inv(precision).diagonal()), np.sqrt(covariance.diagonal())
+    )
+    return Regression(coefficients, covariance, effective, float(log_evidence), spreads)
 
 
 def minnesota(outcomes: Floats, terms: Floats, variances: Floats) -> Regression:
@@ -78,13 +88,17 @@ class _Companion(LinearDynamics):
 
 
 class Autoregression(Model):
+    method: str
+    """How the closed form estimates it, as a sentence."""
+
     def __init__(self, observed: Sequence[str], lags: int) -> None:
         self.variables = self.observed = self.shocks = tuple(observed)
         terms = [f"{name}(-{lag})" for lag in range(1, lags + 1) for name in observed]
         terms += ["constant", *(f"shock to {name}" for name in observed)]
         self._names = [f"{name}: {term}" for term in terms for name in observed]
         self.given, self.fixed = lags, {}
-        self.bounds = dict.fromkeys(self._names, (-math.inf, math.inf))
+        self.bounds = dict.fromkeys(self._names, UsualRange((-math.inf, math.inf)))
+        self._restricted: dict[str, float] = {}
 
     @abstractmethod
     def _regress(self, outcomes: Floats, terms: Floats) -> Regression: ...
@@ -101,9 +115,40 @@ class Autoregression(Model):
         numbers = np.vstack([found.coefficients, impact.T]).ravel().tolist()
         return dict(zip(self._names, numbers, strict=True)), found
 
+    def is_unrestricted(self) -> bool:
+        return not self.fixed and all(isinstance(ends, UsualRange) for ends in self.bounds.values())
+
+    def closed_form(self, data: Floats, counted: Booleans) -> ClosedFormFit:
+        values, found = self.estimate(data, counted)
+        # By Bartlett's decomposition of a Wishart matrix.
+        squares = np.linalg.cholesky(found.covariance) ** 2
+        later = squares[:, ::-1].cumsum(axis=1)[:, ::-1] - squares / 2
+        of_impact = np.sqrt(later * (squares > 0) / counted[self.given :].sum())
+        of_lags = np.zeros_like(found.coefficients) if found.errors is None else found.errors
+        errors = dict(
+            zip(self._names, np.vstack([of_lags, of_impact.T]).ravel().tolist(), strict=True)
+        )
+        return ClosedFormFit(values, errors, found.parameters, found.log_evidence, self.method)
+
+    def suited_to(self, data: Floats) -> Self:
+        """Without the coefficients that it restricts, and with ranges around the others."""
+        values, errors, *_ = self.closed_form(data, np.ones(len(data), bool))
+        bounds, restricted = dict(self.bounds), dict(self._restricted)
+        for name in [n for n, ends in bounds.items() if isinstance(ends, UsualRange)]:
+            if reach := _REACH * errors[name]:
+                bounds[name] = UsualRange((values[name] - reach, values[name] + reach))
+            else:
+                restricted[name], _ = values[name], bounds.pop(name)
+        other = self.estimating(bounds)
+        other._restricted = restricted
+        return other
+
+    def _table(self, values: Parameters) -> Floats:
+        values = {**self._restricted, **values}
+        return np.array([values[name] for name in self._names]).reshape(-1, len(self.observed))
+
     def dynamics(self, values: Parameters) -> Dynamics:
-        size = len(self.observed)
-        table = np.array([values[name] for name in self._names]).reshape(-1, size)
+        size, table = len(self.observed), self._table(values)
         states = len(table) - size
         transition, impact = np.eye(states, k=-size), np.zeros((states, size))
         transition[:size], impact[:size] = table[:-size].T, table[-size:].T
@@ -125,8 +170,7 @@ class Autoregression(Model):
         generator: np.random.Generator | None = None,
         particles: int = 0,
     ) -> Floats:
-        size = len(self.observed)
-        table = np.array([values[name] for name in self._names]).reshape(-1, size)
+        size, table = len(self.observed), self._table(values)
         errors = data[self.given :] - regressors(data, self.given)[:-1] @ table[:-size]
         shocks = errors @ np.linalg.inv(table[-size:])
         squares = (shocks**2 + math.log(2 * math.pi)).sum(axis=1)
@@ -139,7 +183,8 @@ class Autoregression(Model):
 class RandomWalk(Autoregression):
     """Without drift, and with independent errors. Of `changes`, it forecasts zero."""
 
-    name = "random_walk"
+    name, description = "random_walk", "A random walk"
+    method = "The SD of each series' changes."
 
     def __init__(self, observed: Sequence[str], changes: bool = False) -> None:
         super().__init__(observed, 1)
@@ -151,7 +196,9 @@ class RandomWalk(Autoregression):
         errors = outcomes - terms @ coefficients
         variances, none = _variances(errors, outcomes), np.empty((len(errors), 0))
         log_evidence = sum(
-            conjugate(errors[:, [n]], none, np.empty((0, 1)), np.empty(0), variances[[n]])[-1]
+            conjugate(
+                errors[:, [n]], none, np.empty((0, 1)), np.empty(0), variances[[n]]
+            ).log_evidence
             for n in range(size)
         )
         return Regression(coefficients, np.diag(variances), size, log_evidence)
@@ -160,7 +207,8 @@ class RandomWalk(Autoregression):
 class OwnLags(Autoregression):
     """Each series on a constant and its own lags, by least squares, with independent errors."""
 
-    name = "ar"
+    name, description = "ar", "An autoregression for each series"
+    method = "Least squares, with its usual standard errors."
 
     def _regress(self, outcomes: Floats, terms: Floats) -> Regression:
         size = outcomes.shape[1]
@@ -169,13 +217,21 @@ class OwnLags(Autoregression):
             minnesota(outcomes[:, [n]], terms[:, _own(n, size, terms)], variances[[n]]).log_evidence
             for n in range(size)
         )
-        return Regression(coefficients, np.diag(variances), size * (self.given + 2), log_evidence)
+        errors, freedom = np.zeros_like(coefficients), len(terms) - self.given - 1
+        for n in range(size):
+            inverse = np.linalg.pinv(terms[:, (own := _own(n, size, terms))])
+            errors[own, n] = np.linalg.norm(inverse, axis=1) * math.sqrt(
+                variances[n] * len(terms) / freedom
+            )
+        count = size * (self.given + 2)
+        return Regression(coefficients, np.diag(variances), count, log_evidence, errors)
 
 
 class BayesianVar(Autoregression):
     """At the posterior mean. The prior's scales are the error variances of `OwnLags`."""
 
-    name = "bvar"
+    name, description = "bvar", "A Bayesian VAR"
+    method = "Posterior means and SDs under a Minnesota prior."
 
     def _regress(self, outcomes: Floats, terms: Floats) -> Regression:
         return minnesota(outcomes, terms, _own_lags(outcomes, terms)[1])

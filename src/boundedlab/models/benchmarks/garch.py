@@ -2,11 +2,14 @@
 
 import math
 from collections.abc import Sequence
+from types import MappingProxyType
+from typing import Self
 
 import numpy as np
 
 from boundedlab.arrays import Floats
 from boundedlab.core.dynamics import Dynamics, History
+from boundedlab.interface.fit import UsualRange
 from boundedlab.interface.model import Model, Parameters
 from boundedlab.jit import kernel
 
@@ -24,7 +27,7 @@ def _variances(errors: Floats, omega: float, alpha: float, beta: float) -> Float
     return variances
 
 
-class _Dynamics(Dynamics):
+class _GarchDynamics(Dynamics):
     """The state is the next period's variance."""
 
     def __init__(self, values: Parameters) -> None:
@@ -44,21 +47,38 @@ class _Dynamics(Dynamics):
 
 
 class Garch(Model):
-    name = "garch"
+    name, description = "garch", "GARCH(1, 1) with normal errors (Bollerslev 1986)"
+    meanings = MappingProxyType(
+        {
+            "mu": "mean",
+            "omega": "constant in the variance",
+            "alpha": "weight of the last squared error",
+            "beta": "weight of the last variance",
+        }
+    )
 
     def __init__(self, observed: Sequence[str], mean: float = 0.0, sd: float = 1.0) -> None:
         """The bounds suit a series with this `mean` and `sd`."""
         self.variables = self.observed = self.shocks = tuple(observed)
         self.fixed = {}
         self.bounds = {
-            "mu": (mean - sd, mean + sd),
-            "omega": (1e-5 * sd**2, 2 * sd**2),
+            "mu": UsualRange((mean - sd, mean + sd)),
+            "omega": UsualRange((1e-5 * sd**2, 2 * sd**2)),
             "alpha": (0, 1),
             "beta": (0, 1),
         }
 
+    def suited_to(self, data: Floats) -> Self:
+        suited = Garch(self.observed, data.mean(), data.std()).bounds
+        return self.estimating(
+            {
+                n: suited[n] if isinstance(ends, UsualRange) else ends
+                for n, ends in self.bounds.items()
+            }
+        )
+
     def dynamics(self, values: Parameters) -> Dynamics:
-        return _Dynamics(values)
+        return _GarchDynamics(values)
 
     def path(self, values: Parameters, shocks: Floats) -> Floats:
         return self.dynamics(values).from_rest(shocks[None])[0][0]

@@ -1,18 +1,21 @@
 """Brock and Hommes (1998), as Kukacka and Barunik (2016) estimate it."""
 
 import math
+from types import MappingProxyType
 
 import numpy as np
 
-from boundedlab.arrays import Floats
+from boundedlab.arrays import Booleans, Floats
 from boundedlab.core.dynamics import Dynamics
+from boundedlab.data.deviations import FEWEST_OBSERVATIONS
 from boundedlab.errors import DataError, ModelError
+from boundedlab.interface.fit import Ranges, UsualRange
 from boundedlab.interface.model import Model, Parameters
 from boundedlab.models.brock_hommes.dynamics import MarketDynamics
 from boundedlab.models.brock_hommes.likelihood import NOISE, MarketLikelihood
 from boundedlab.models.brock_hommes.market import LAGS, Market
+from boundedlab.models.brock_hommes.search import MarketSearch
 
-FEWEST_OBSERVATIONS = 30
 _MEANINGS = {
     "beta": "intensity of choice",
     "fraction": "share of fundamentalists",
@@ -45,12 +48,15 @@ class BrockHommes(Model):
     variables = observed = ("deviation",)
     shocks = ("noise",)
     meanings, usual, given = _MEANINGS, _USUAL, LAGS
+    starts: Ranges = MappingProxyType({})
+    """Where the compiled search starts, if not anywhere in the usual ranges."""
 
     def __init__(self, market: Market | None = None, scale: float = 1.0) -> None:
         """Parameters are in units of `scale`, and deviations in those of the price."""
         self.market, self.scale = market or Market(), scale
         self.bounds = {
-            name: _BOUNDS.get(name) or _BOUNDS[name[0]] for name in self.market.positions
+            name: UsualRange(_BOUNDS.get(name) or _BOUNDS[name[0]])
+            for name in self.market.positions
         }
         self.fixed, self.domains = {}, {NOISE: (1e-9, math.inf), "fraction": (0.0, 1.0)}
 
@@ -65,6 +71,11 @@ class BrockHommes(Model):
     ) -> MarketLikelihood:
         """The likelihood of the scaled series, exact or simulated, with its own search."""
         return MarketLikelihood(self.market, deviations / self.scale, values, discard)
+
+    def compiled_search(self, data: Floats, counted: Booleans | None) -> MarketSearch:
+        whole = self.compiled(data[:, 0], self.fixed, self.given)
+        likelihood = whole if counted is None else whole.only(counted)
+        return MarketSearch(likelihood, self.bounds, self.starts, self.scale)
 
     def is_filtered(self) -> bool:
         return False

@@ -10,6 +10,7 @@ from boundedlab.arrays import Floats
 from boundedlab.core.dynamics import Dynamics
 from boundedlab.core.linear.kalman import stationary_covariance
 from boundedlab.interface.abilities import Law
+from boundedlab.interface.fit import usual_ranges
 from boundedlab.interface.model import POSITIVE, Parameters
 from boundedlab.interface.moment_conditions import MomentConditions, from_instruments
 from boundedlab.models.cognitive_discounting import gabaix
@@ -49,7 +50,7 @@ _USUAL = {
 class CognitiveDiscounting(ConditionallyNormal):
     name = "cognitive_discounting"
     description = "Cognitive discounting in a New Keynesian model (Andrade, Cordeiro and Lambais)"
-    meanings, usual, given = _MEANINGS, _USUAL, gabaix.LAGS
+    meanings, usual, given, rational = _MEANINGS, _USUAL, gabaix.LAGS, RATIONAL
     domains = (
         {"m_bar": (0.0, 1.0), "phi": (0.0, math.inf)}
         | dict.fromkeys(("beta", "theta"), (0.001, 0.9999))
@@ -57,8 +58,10 @@ class CognitiveDiscounting(ConditionallyNormal):
         | dict.fromkeys(SCALES, POSITIVE)
     )
 
-    def __init__(self) -> None:
-        self.bounds, self.fixed = dict(_BOUNDS), {"beta": 0.99, "theta": 0.875, "phi": 1.0}
+    def __init__(self, real_rate_lag: str = "as_printed", forcing: str = "output_gap") -> None:
+        """Both are readings of the paper's curves, and leave the system as it is."""
+        self._real_rate_lag, self._forcing = real_rate_lag, forcing
+        self.bounds, self.fixed = usual_ranges(_BOUNDS), {"beta": 0.99, "theta": 0.875, "phi": 1.0}
 
     def path(self, values: Parameters, shocks: Floats) -> Floats:
         return gabaix.simulate(values, shocks)
@@ -96,15 +99,19 @@ class CognitiveDiscounting(ConditionallyNormal):
         table: pd.DataFrame,
         held: Parameters,
         hac_lags: int,
-        real_rate_lag: str = "as_printed",
-        forcing: str = "output_gap",
+        real_rate_lag: str = "",
+        forcing: str = "",
     ) -> MomentConditions:
         """Of the `is` or `phillips` curve, with the instruments of the paper's Figures 2 and 3.
 
-        `table` also has `natural_rate` and `labour_share`. A row that lacks a lead or a lag gives
-        no condition.
+        `table` may also have `natural_rate`, and a `labour_share` for which the gap otherwise
+        stands in. A row that lacks a lead or a lag gives no condition.
         """
         gap, inflation = table["output_gap"], table["inflation"]
+        real_rate_lag, forcing = real_rate_lag or self._real_rate_lag, forcing or self._forcing
+        table = table.assign(
+            natural_rate=table.get("natural_rate", 0.0), labour_share=table.get("labour_share", gap)
+        )
         if curve == "is":
             real_rate = table["rate"] - inflation.shift(-1) - table["natural_rate"]
             known = real_rate if real_rate_lag == "as_printed" else real_rate.shift(1)

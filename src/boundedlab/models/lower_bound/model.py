@@ -10,6 +10,7 @@ from boundedlab.arrays import Floats
 from boundedlab.core.dynamics import Dynamics
 from boundedlab.core.particles.particle_filter import Filtered, Method, particle_filter
 from boundedlab.errors import DataError, ModelError
+from boundedlab.interface.fit import UsualRange
 from boundedlab.interface.model import POSITIVE, Model, Parameters
 from boundedlab.models.lower_bound import dynamics, equations, solver, spline_solver
 from boundedlab.models.lower_bound.dynamics import AnySolution
@@ -126,7 +127,7 @@ class LowerBound(Model):
         rows = {name: row for name, row in _PARAMETERS.items() if name not in absent}
         self.priors = {name: row[0] for name, row in rows.items()}
         self.usual = {name: row[1] for name, row in rows.items()}
-        self.bounds = {name: row[2] for name, row in rows.items()}
+        self.bounds = {name: UsualRange(row[2]) for name, row in rows.items()}
         self.fixed = {"sigma": 1.5, "beta": 0.998, "epsilon": 6.0}
 
     def solve(self, values: Parameters) -> AnySolution:
@@ -140,7 +141,10 @@ class LowerBound(Model):
         """The way from the prior to the posterior needs no more than this."""
         if isinstance(grid := self.numerics.grid, SplineGrid):
             grid = grid._replace(points=(8, 3, 3, 8), final_points=(8, 3, 3, 8), tolerance=1e-5)
-        return LowerBound(self.variant, replace(self.numerics, grid=grid, filter="guided"))
+        rough = self.estimating(self.bounds)
+        rough.numerics = replace(self.numerics, grid=grid, filter="guided")
+        rough.filter_particles = min(ROUGH_PARTICLES, self.filter_particles)
+        return rough
 
     def path(self, values: Parameters, shocks: Floats) -> Floats:
         states, signals = dynamics.simulate(self.solve(values), shocks[:, :, None])

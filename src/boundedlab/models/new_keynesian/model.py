@@ -1,10 +1,12 @@
 """The parameters of the three-equation block, and its model under rational expectations."""
 
 import math
+from typing import Self
 
 from boundedlab.arrays import Floats
 from boundedlab.core.dynamics import Dynamics
 from boundedlab.interface.abilities import Law
+from boundedlab.interface.fit import UsualRange
 from boundedlab.interface.model import POSITIVE, Parameters
 from boundedlab.models.conditionally_normal import ConditionallyNormal
 from boundedlab.models.linear_dynamics import LinearDynamics
@@ -36,11 +38,18 @@ DOMAINS = (
 )
 # The bounds of Kukacka and Sacht's US estimates.
 STRUCTURE = {"tau": (0, 1), "kappa": (0, 1), "phi_y": (0, 1), "phi_pi": (0, 3)}
-SHOCK_BOUNDS = dict.fromkeys(SHOCKS, (0.003, 3.0))
+SHOCK_BOUNDS = dict.fromkeys(SHOCKS, UsualRange((0.003, 3.0)))
+INERTIA = dict.fromkeys(("chi", "alpha", "phi_r"), (0, 1))
 
 
 class ThreeEquations(ConditionallyNormal):
     meanings, domains, given = MEANINGS, DOMAINS, 3
+
+    def suited_to(self, data: Floats) -> Self:
+        """With room for the SDs of the shocks, whatever the size of the series."""
+        upper = float(f"{3 * data.std(axis=0, ddof=1).max():.1g}")
+        usual = [name for name in SHOCKS if isinstance(self.bounds.get(name), UsualRange)]
+        return self.estimating({**self.bounds, **dict.fromkeys(usual, (upper / 1000, upper))})
 
 
 class Rational(ThreeEquations):
@@ -48,8 +57,7 @@ class Rational(ThreeEquations):
     kernel = rational
 
     def __init__(self) -> None:
-        inertia = dict.fromkeys(("chi", "alpha", "phi_r"), (0, 1))
-        self.bounds, self.fixed = {**STRUCTURE, **inertia, **SHOCK_BOUNDS}, {"nu": 0.99}
+        self.bounds, self.fixed = {**STRUCTURE, **INERTIA, **SHOCK_BOUNDS}, {"nu": 0.99}
 
     def path(self, values: Parameters, shocks: Floats) -> Floats:
         return rational.simulate(values, shocks)

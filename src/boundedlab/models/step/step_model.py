@@ -3,13 +3,14 @@
 import contextlib
 from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property, partial
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 
 from boundedlab.arrays import Floats, Integers
 from boundedlab.core.dynamics import Dynamics, History
 from boundedlab.errors import ConfigError, ModelError, suggestion
+from boundedlab.interface.fit import Ranges
 from boundedlab.interface.model import PARTICLES, Model, Moments, Parameters
 from boundedlab.models.step import replay, shock_map, surplus
 from boundedlab.models.step.compilation import Compiled
@@ -65,7 +66,8 @@ class StepModel(Model):
         _, self.variables, self.shocks, self.observed = self._names
         self.start = dict(zip(self.variables, self._start, strict=True))
         self.priors, self.moments = priors, moments
-        self._compiled: Compiled | None = None
+        self._shared: dict[str, Compiled] = {}
+        """Copies of the model share it, so that none compiles again."""
         self._all_shocks = np.arange(len(self.shocks))
         self._in_doubt, self._always_filter = True, always_filter
         self._has_surplus = len(self.shocks) > len(self.observed)
@@ -74,8 +76,15 @@ class StepModel(Model):
     @property
     def compiled(self) -> Compiled:
         """Made at first use, so that helpers may be defined below the step."""
-        self._compiled = self._compiled or Compiled(self.step, self._names)
-        return self._compiled
+        if not self._shared:
+            self._shared["compiled"] = Compiled(self.step, self._names)
+        return self._shared["compiled"]
+
+    def estimating(self, bounds: Ranges, fixed: Parameters | None = None) -> Self:
+        other = super().estimating(bounds, fixed)
+        if (other.bounds, other.fixed) != (self.bounds, self.fixed):
+            vars(other).pop("_seems_revealed", None)
+        return other
 
     def path(self, values: Parameters, shocks: Floats) -> Floats:
         vector, path = self._vector(values), self._new_path(len(shocks))

@@ -3,14 +3,12 @@
 import numpy as np
 
 from boundedlab.arrays import Floats
-from boundedlab.estimators.likelihood.analytic_scores import scored
-from boundedlab.estimators.likelihood.maximum import LogLikelihood
 from boundedlab.estimators.moments import matching as moments
-from boundedlab.estimators.moments.covariance_matching import (
-    CANDIDATES_PER_START as CANDIDATES_PER_START,
-)
 from boundedlab.estimators.moments.covariance_matching import CovarianceMatching
-from boundedlab.interface.fit import Box, Fit, Parameters
+from boundedlab.fitting.method_of_moments import MatchedCovariances
+from boundedlab.fitting.problem import Problem, one_stream
+from boundedlab.interface.fit import Fit, Parameters
+from boundedlab.interface.model import Model
 from boundedlab.models.animal_spirits.model import AnimalSpirits, as_switching
 from boundedlab.models.heuristic_switching.switching_lanes import SideBySide
 from boundedlab.models.new_keynesian.model import Rational
@@ -38,15 +36,26 @@ def complete(spec: Specification, point: Parameters) -> dict[str, float]:
     return as_switching(values) if spec.expectations == "bounded" else values
 
 
-def box_of(spec: Specification, estimator: EstimatorSettings) -> Box:
-    bounds = estimator.bounds | spec.bounds
-    return Box({name: bounds[name] for name in spec.free})
+def estimated_model(spec: Specification, settings: EstimatorSettings) -> Model:
+    bounds = settings.bounds | spec.bounds
+    return model_for(spec).estimating({name: bounds[name] for name in spec.free}, held(spec))
+
+
+def estimator_of(spec: Specification, one: EstimatorSettings) -> MatchedCovariances:
+    return MatchedCovariances(
+        starts=one.rational_starts if spec.expectations == "rational" else one.starts,
+        lags=one.lags,
+        hac_lags=one.hac_lags,
+        simulation_size=one.simulation_size,
+        burn_in=one.burn_in,
+        steps=tuple(one.steps),
+        by_sample=spec.simulation == "samples",
+        initial={str(name): value for name, value in one.initial.items()},
+    )
 
 
 def matching(spec: Specification, one: EstimatorSettings) -> CovarianceMatching:
-    effort = one.lags, one.hac_lags, one.simulation_size, one.burn_in, one.steps
-    by_sample = spec.simulation == "samples"
-    return CovarianceMatching(model_for(spec), box_of(spec, one), held(spec), *effort, by_sample)
+    return estimator_of(spec, one).matching(estimated_model(spec, one))
 
 
 def simulate(spec: Specification, point: Parameters, shocks: Floats) -> Floats:
@@ -68,11 +77,19 @@ def target_of(data: Floats, estimator: EstimatorSettings) -> moments.Target:
 
 
 def fit(
-    spec: Specification, estimator: EstimatorSettings, data: Floats, generator: np.random.Generator
+    spec: Specification,
+    estimator: EstimatorSettings,
+    data: Floats,
+    generator: np.random.Generator,
+    start: Parameters | None = None,
 ) -> Fit:
-    starts = estimator.rational_starts if spec.expectations == "rational" else estimator.starts
-    initial = {str(name): value for name, value in estimator.initial.items()}
-    return matching(spec, estimator).from_best_draws(data, generator, initial, starts)
+    """With a `start`, by one descent from there."""
+    chosen = estimator_of(spec, estimator)
+    if start is not None:
+        chosen = chosen.model_copy(update={"strategy": "initial", "initial": start})
+    return chosen.fit(
+        Problem(estimated_model(spec, estimator), data, one_stream(generator)), errors=False
+    )
 
 
 def standard_errors(
@@ -83,7 +100,3 @@ def standard_errors(
     generator: np.random.Generator,
 ) -> dict[str, float]:
     return matching(spec, estimator).standard_errors(data, estimate, generator)
-
-
-def log_likelihood(spec: Specification, series: Floats, box: Box) -> LogLikelihood:
-    return scored(model_for(spec), series, held(spec), box.names)

@@ -84,10 +84,8 @@ def _experiments(
                 return fit_row(design, name, number, data, context.seed)
             given = settings.points.get(name, {}) if variant.search == "from_published" else {}
             start = {str(one): (settings.estimator.initial | given)[one] for one in spec.free}
-            matching = estimation.matching(spec, settings.estimator)
-            return matching.from_point(
-                data, stream(context.seed, STUDY, "fit", number), start
-            ).row()
+            generator = stream(context.seed, STUDY, "fit", number)
+            return estimation.fit(spec, settings.estimator, data, generator, start).row()
 
         return grid(seeds(design), fit, context)
 

@@ -5,7 +5,10 @@ paper's noise intensity. Log likelihoods are turned back to the units of the ser
 """
 
 import math
+from collections.abc import Container
 from dataclasses import replace
+from functools import partial
+from typing import cast
 
 import numpy as np
 
@@ -14,53 +17,72 @@ from boundedlab.core.densities.additive_noise import STANDARD_NORMAL
 from boundedlab.core.densities.tabulated_density import DensityTable
 from boundedlab.errors import ModelError
 from boundedlab.estimators.likelihood.maximum import chi_square_tail
-from boundedlab.interface.fit import Fit
-from boundedlab.models.brock_hommes.likelihood import MarketLikelihood, Space
+from boundedlab.fitting import problem as fitting
+from boundedlab.fitting.maximum_likelihood import MaximumLikelihood
+from boundedlab.fitting.simulated_likelihood import RepeatedLikelihood
+from boundedlab.interface.fit import Fit, Parameters, Ranges, UsualRange
+from boundedlab.models.brock_hommes.likelihood import MarketLikelihood
 from boundedlab.models.brock_hommes.market import LAGS, Market
-from boundedlab.models.brock_hommes.model import FEWEST_OBSERVATIONS as FEWEST_OBSERVATIONS
-from boundedlab.models.brock_hommes.model import scale_of
-from boundedlab.studies.brock_hommes.settings import MarketSettings, Specification
+from boundedlab.models.brock_hommes.model import BrockHommes, scale_of
+from boundedlab.models.brock_hommes.search import MarketSearch
+from boundedlab.seeds import stream
+from boundedlab.studies.brock_hommes.settings import Specification
 
 
 class IndexEstimation:
     """A specification applied to a series."""
 
     def __init__(self, spec: Specification, deviations: Floats, discard: int = LAGS) -> None:
-        self.spec, self.space, self.scale = spec, space_of(spec.model), scale_of(deviations)
-        self._series, self._discard = deviations / self.scale, discard
+        self.spec, self.scale, self._series = spec, scale_of(deviations), deviations[:, None]
         self._market = Market(spec.model.types, spec.gross_rate, "fraction" in spec.model.starts)
-        self.likelihood = MarketLikelihood(self._market, self._series, {}, discard)
+        self._discard = discard
+        self._problem = self._posed(self._market, {})
+        self.likelihood, self.space = (
+            search_of(self._problem).likelihood,
+            search_of(self._problem).space,
+        )
         self.periods = self.likelihood.periods
 
     def draw_likelihood(self, generator: np.random.Generator) -> MarketLikelihood:
         """One run's likelihood, which differs from `likelihood` only if memory is random."""
-        if self.spec.memory == 1:
-            return self.likelihood
-        memory = generator.integers(self.spec.memory, size=self._market.types) + 1
-        market = replace(self._market, memory=tuple(memory.tolist()))
-        return MarketLikelihood(market, self._series, {}, self._discard)
+        return search_of(self._drawn(generator)).likelihood
 
     def fit(self, noise: DensityTable, generator: np.random.Generator, starts: int) -> Fit:
-        likelihood = self.draw_likelihood(generator)
-        found = likelihood.maximise(noise, self.space, self.space.draw(generator, starts))
-        return replace(found, objective=self.in_own_units(found.objective))
+        return RepeatedLikelihood(starts=starts).run(self._drawn(generator), noise, generator)
 
     def fit_holding(
         self, values: dict[str, float], generator: np.random.Generator, starts: int
     ) -> Fit:
         """Exact Gaussian ML with some of the parameters held at `values`."""
-        space = space_of(self.spec.model, without=tuple(values))
-        points = space.draw(generator, starts)
-        found = self.likelihood.holding(values).maximise(STANDARD_NORMAL, space, points)
-        return replace(found, objective=self.in_own_units(found.objective))
+        problem = replace(self._posed(self._market, values), streams=fitting.one_stream(generator))
+        return MaximumLikelihood(starts=starts).fit(problem, errors=False)
+
+    def _drawn(self, generator: np.random.Generator) -> fitting.Problem:
+        if self.spec.memory == 1:
+            return self._problem
+        memory = generator.integers(self.spec.memory, size=self._market.types) + 1
+        return self._posed(replace(self._market, memory=tuple(memory.tolist())), {})
+
+    def _posed(self, market: Market, held: Parameters) -> fitting.Problem:
+        model, given = BrockHommes(market, self.scale), self.spec.model
+        model.given = self._discard
+        starts = {name: ends for name, ends in given.starts.items() if name not in held}
+        return market_problem(model, self._series, starts, given.bounded, held)
 
     def in_own_units(self, log_likelihood: float) -> float:
         return log_likelihood - self.periods * math.log(self.scale)
 
 
-def space_of(model: MarketSettings, without: tuple[str, ...] = ()) -> Space:
-    starts = {name: ends for name, ends in model.starts.items() if name not in without}
-    return Space(starts, {name: model.starts[name] for name in model.bounded})
+def market_problem(
+    model: BrockHommes, series: Floats, starts: Ranges, bounded: Container[str], held: Parameters
+) -> fitting.Problem:
+    """Only the `bounded` parameters must stay where they start. Each run brings its generator."""
+    bounds = {name: ends if name in bounded else UsualRange(ends) for name, ends in starts.items()}
+    return fitting.Problem(model.estimating(bounds, held), series, partial(stream, 0))
+
+
+def search_of(problem: fitting.Problem) -> MarketSearch:
+    return cast(MarketSearch, problem.compiled)
 
 
 def exact_inference(

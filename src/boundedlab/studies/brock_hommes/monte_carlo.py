@@ -1,7 +1,8 @@
 """Experiments on simulated series."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -10,16 +11,21 @@ from boundedlab.core.densities.noise_laws import draw_noise
 from boundedlab.core.densities.tabulated_density import DensityTable, tabulate
 from boundedlab.core.simd.lanes import LANES
 from boundedlab.errors import ModelError
+from boundedlab.fitting.problem import Problem
+from boundedlab.fitting.simulated_likelihood import RepeatedLikelihood
 from boundedlab.interface.fit import Fit
-from boundedlab.models.brock_hommes.likelihood import NOISE, MarketLikelihood, Space
+from boundedlab.models.brock_hommes.likelihood import NOISE, MarketLikelihood
 from boundedlab.models.brock_hommes.market import DIVERGES, LAGS, Market
+from boundedlab.models.brock_hommes.model import BrockHommes
 from boundedlab.pipeline.context import Context
 from boundedlab.results import Outputs
 from boundedlab.seeds import stream
+from boundedlab.studies.brock_hommes.estimation import market_problem, search_of
 from boundedlab.studies.brock_hommes.settings import Cell, CellGrid, MonteCarlo
 
 STUDY = "brock_hommes"
 Sample = tuple[MarketLikelihood, DensityTable] | None
+Posed = tuple[Problem, DensityTable] | None
 
 
 @dataclass(frozen=True)
@@ -40,30 +46,42 @@ class CellExperiment:
         """One series' likelihood at the true values. Raises ModelError if the series diverges."""
         if (found := next(self._together([generator]))) is None:
             raise ModelError(DIVERGES)
-        return found
+        return search_of(found[0]).likelihood, found[1]
 
     def samples(self, runs: range) -> Iterator[tuple[int, np.random.Generator, Sample]]:
         """Each run with its generator and its `sample`, or None. This is several times faster."""
+        for run, generator, found in self.problems(runs):
+            yield run, generator, found and (search_of(found[0]).likelihood, found[1])
+
+    def problems(self, runs: range) -> Iterator[tuple[int, np.random.Generator, Posed]]:
         for first in range(0, len(runs), LANES):
             batch = runs[first : first + LANES]
             generators = [self.generator(run) for run in batch]
             yield from zip(batch, generators, self._together(generators), strict=True)
 
-    def _together(self, generators: list[np.random.Generator]) -> Iterator[Sample]:
+    def _together(self, generators: list[np.random.Generator]) -> Iterator[Posed]:
         cell, truths, shocks = self.cell, [], []
         market = Market(cell.types, cell.gross_rate)
         for generator in generators:
             source = stream(self.seed, STUDY, self.grid) if cell.fixed_beliefs else generator
             truths.append({"beta": cell.beta, NOISE: cell.scale} | _beliefs(cell, source))
             shocks.append(draw_noise(generator, cell.law, cell.burn_in + cell.periods))
-        paths = market.simulate_together(truths, shocks)
+        paths, model, box = (
+            market.simulate_together(truths, shocks),
+            BrockHommes(market),
+            search_box(cell),
+        )
+        bounded = box.keys() - {"beta"} if cell.unbounded_starts else box
         for generator, truth, path in zip(generators, truths, paths, strict=True):
             if path is None:
                 yield None
                 continue
             assumed = truth | {NOISE: cell.assumed_scale or cell.scale}
             table = tabulate(draw_noise(generator, cell.assumed_law or cell.law, cell.draws))
-            yield MarketLikelihood(market, path[cell.burn_in - LAGS :], assumed), table
+            yield (
+                market_problem(model, path[cell.burn_in - LAGS :, None], box, bounded, assumed),
+                table,
+            )
 
 
 def experiments(grids: dict[str, CellGrid], runs: int, seed: int) -> list[CellExperiment]:
@@ -117,24 +135,21 @@ def _beliefs(cell: Cell, generator: np.random.Generator) -> dict[str, float]:
 
 
 def _runs(experiment: CellExperiment) -> Iterator[dict[str, object]]:
-    cell, box = experiment.cell, search_box(experiment.cell)
-    beliefs = {name: ends for name, ends in box.items() if name != "beta"}
-    space = Space(box, beliefs if cell.unbounded_starts else box)
-    static = Space(beliefs, beliefs) if cell.test_switching else None
-    for run, generator, sample in experiment.samples(range(experiment.runs)):
+    cell, estimator = experiment.cell, RepeatedLikelihood(starts=1)
+    for run, generator, posed in experiment.problems(range(experiment.runs)):
         outcome: dict[str, object] = {"run": run, "diverged": False, "underflow": False}
-        if static:
+        if cell.test_switching:
             outcome["static_objective"] = np.nan
-        if sample is None:
-            yield outcome | {"diverged": True} | Fit.failed(space.names, DIVERGES).row()
+        if posed is None:
+            yield outcome | {"diverged": True} | Fit.failed(search_box(cell), DIVERGES).row()
             continue
-        likelihood, table = sample
-        start = space.draw(generator)
+        problem, table = posed
+        search = search_of(problem)
+        problem.guesses = [start := search.space.box.draw(generator)]
         # Plain code must get through the simulation, at the truth, and its first evaluation.
-        points: list[dict[str, float]] = [space.box.named(start[0]), {}]
-        outcome["underflow"] = any(likelihood.breaks_plain_arithmetic(table, at) for at in points)
-        if static:
-            # β comes first in a start.
-            restricted = likelihood.holding({"beta": 0.0}).maximise(table, static, start[:, 1:])
-            outcome["static_objective"] = restricted.objective
-        yield outcome | likelihood.maximise(table, space, start).row()
+        breaks = partial(search.likelihood.breaks_plain_arithmetic, table)
+        outcome["underflow"] = breaks(start) or breaks({})
+        if cell.test_switching:
+            static = replace(problem, model=problem.model.replace(fix={"beta": 0.0}))
+            outcome["static_objective"] = estimator.run(static, table, generator).objective
+        yield outcome | estimator.run(problem, table, generator).row()

@@ -8,9 +8,11 @@ import numpy as np
 import pandas as pd
 
 from boundedlab.arrays import Floats
-from boundedlab.estimators.confidence.robust_sets import GridInference, infer_on_grid
+from boundedlab.estimators.confidence.robust_sets import GridInference
 from boundedlab.estimators.confidence.set_summaries import describe, estimate_row, projected
 from boundedlab.estimators.moments.gmm import estimate_covariance, statistics
+from boundedlab.fitting.robust_gmm import RobustGmm
+from boundedlab.interface.fit import usual_ranges
 from boundedlab.interface.moment_conditions import MomentConditions
 from boundedlab.models.cognitive_discounting.model import CognitiveDiscounting
 from boundedlab.pipeline.context import Context
@@ -49,8 +51,12 @@ def infer(
     curve: str, ingredients: pd.DataFrame, definition: Definition, settings: CurvesTask
 ) -> GridInference:
     table, gmm = sample.observables(ingredients, definition), settings.gmm
-    moments = conditions(curve, table, definition, dict(settings.calibration), gmm.hac_lags)
-    return infer_on_grid(moments, axes(gmm.grid), _bounds(gmm.grid))
+    model = CognitiveDiscounting(definition.real_rate_lag, definition.forcing)
+    grid = {name: (one.first, one.last, one.points) for name, one in gmm.grid}
+    estimator = RobustGmm.model_validate({"curve": curve, "grid": grid, "hac_lags": gmm.hac_lags})
+    return estimator.infer(
+        model.estimating(usual_ranges(_bounds(gmm.grid)), dict(settings.calibration)), table
+    )
 
 
 def summary(inference: GridInference, grid: GmmGrid) -> dict[str, Any]:
@@ -99,7 +105,7 @@ def _around_published(
     """Our estimate of the Phillips curve, and its sets with the paper's estimate in its place."""
     table, gmm = sample.observables(ingredients, definition), settings.gmm
     moments = conditions("phillips", table, definition, dict(settings.calibration), gmm.hac_lags)
-    ours = infer_on_grid(moments, axes(gmm.grid), _bounds(gmm.grid))
+    ours = infer("phillips", ingredients, definition, settings)
     point = dict(settings.published_phillips)
     there = statistics(moments, {name: np.array([value]) for name, value in point.items()})
     theirs = replace(

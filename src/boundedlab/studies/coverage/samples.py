@@ -7,8 +7,8 @@ from typing import Any
 
 import pandas as pd
 
-from boundedlab.api.estimation import fit_model
-from boundedlab.catalogue.loading import get_model
+from boundedlab.api.base_estimate import BaseEstimate
+from boundedlab.catalogue.lookup import get_model, set_up
 from boundedlab.errors import BoundedLabError
 from boundedlab.experiments.monte_carlo import Design
 from boundedlab.experiments.schedule import Row
@@ -45,7 +45,7 @@ def _rows(
     try:
         data = pd.DataFrame(Design(model, truth, design.periods).sample(generator))
         options = {**design.options, "seed": int(generator.integers(2**63))}
-        fit = fit_model(model, data.set_axis(model.observed, axis=1), options, progress=False)
+        fit = BaseEstimate.of(set_up(model, data.set_axis(model.observed, axis=1), options))
         table = fit.to_frame().set_axis(["estimate", "error"], axis=1)
         found = table.join(fit.intervals(settings.level)[["low", "high", "identification"]])
         rows, converged, message = found.to_dict("index"), fit.converged, ""

@@ -8,6 +8,7 @@ from boundedlab.arrays import Floats
 from boundedlab.estimators.likelihood.maximum import outer_product_errors, standard_errors
 from boundedlab.experiments.robustness import grid
 from boundedlab.experiments.schedule import Row
+from boundedlab.fitting.simulated_likelihood import RandomStartLikelihood
 from boundedlab.pipeline.context import Context
 from boundedlab.results import Outputs
 from boundedlab.seeds import stream
@@ -34,17 +35,16 @@ def estimates(settings: Empirical, context: Context) -> Outputs:
 def _estimate(
     spec: Specification, data: Floats, draws: int, generator: np.random.Generator
 ) -> dict[str, object]:
-    if spec.estimator.method == "moments":
-        return estimation.fit(spec, data, draws, generator).row()
-    likelihood = estimation.log_likelihood(spec, data, draws, generator)
-    found = estimation.fit_likelihood(spec, likelihood, generator)
-    row = found.row()
-    if math.isnan(found.objective):
+    estimator, problem = (
+        estimation.estimator_of(spec, draws),
+        estimation.problem_of(spec, data, generator),
+    )
+    row = (found := estimator.fit(problem, errors=False)).row()
+    if math.isnan(found.objective) or not isinstance(estimator, RandomStartLikelihood):
         return row
-    floor = spec.estimator.floor
-    row["floored"] = int((likelihood(found.parameters)[0] <= math.log(floor)).sum()) if floor else 0
+    row["floored"] = estimator.floored(problem, found)
     if spec.estimator.method == "exact":
-        box = estimation.box_of(spec)
+        likelihood, box = estimator.likelihood(problem), problem.box
         for kind, lags in (("sandwich", spec.estimator.hac_lags), ("hessian", None)):
             errors = standard_errors(likelihood, box, found.parameters, lags)
             row |= {f"{name}_{kind}_se": error for name, error in errors.items()}

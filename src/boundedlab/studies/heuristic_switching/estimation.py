@@ -3,20 +3,17 @@
 import math
 from collections.abc import Sequence
 from contextlib import suppress
-from typing import Protocol
 
 import numpy as np
 
 from boundedlab.arrays import Floats
-from boundedlab.core.densities.conditional_law import ConditionalLaw
 from boundedlab.core.densities.observation_density import SimulatedDensity
 from boundedlab.errors import ModelError
-from boundedlab.estimators.likelihood import barrier
-from boundedlab.estimators.likelihood.analytic_scores import density_of, scored
-from boundedlab.estimators.likelihood.maximum import LogLikelihood, maximise, random_starts
-from boundedlab.estimators.moments.covariance_matching import SHORT_SIMULATION as SHORT_SIMULATION
-from boundedlab.estimators.moments.covariance_matching import CovarianceMatching
-from boundedlab.interface.fit import Box, Fit, Parameters
+from boundedlab.estimators.likelihood.analytic_scores import density_of
+from boundedlab.fitting.method_of_moments import MatchedCovariances
+from boundedlab.fitting.problem import Problem, one_stream
+from boundedlab.fitting.simulated_likelihood import RandomStartLikelihood
+from boundedlab.interface.fit import Fit, Parameters
 from boundedlab.models.heuristic_switching.model import HeuristicSwitching
 from boundedlab.models.new_keynesian.model import Rational
 from boundedlab.studies.heuristic_switching.settings import Specification
@@ -26,45 +23,13 @@ SKIPPED_PERIODS = HeuristicSwitching.given
 MOMENT_STEPS = (0.01, 0.001)
 
 
-class Model(Protocol):
-    """The kernels behind either model."""
-
-    def simulate(self, parameters: Parameters, shocks: Floats) -> Floats: ...
-
-    def conditional_law(
-        self, parameters: Parameters, data: Floats, free: tuple[str, ...], skip: int
-    ) -> ConditionalLaw: ...
-
-
 def model_for(spec: Specification) -> Rational | HeuristicSwitching:
     rules = spec.model
     return Rational() if rules == "rational" else HeuristicSwitching(rules, spec.score_lag)
 
 
-def model_of(spec: Specification) -> Model:
-    return model_for(spec).kernel
-
-
 def values_of(spec: Specification) -> dict[str, float]:
     return {str(name): value for name, value in spec.values.items()}
-
-
-def box_of(spec: Specification) -> Box:
-    return Box({str(name): ends for name, ends in spec.bounds.items()})
-
-
-def log_likelihood(
-    spec: Specification,
-    data: Floats,
-    draws: int,
-    generator: np.random.Generator,
-    scores: bool = True,
-) -> LogLikelihood:
-    one, periods = spec.estimator, len(data) - SKIPPED_PERIODS
-    kernel = one.bandwidth, one.bandwidth_scale, one.floor
-    density = density_of(one.method, periods, one.draws or draws, generator, *kernel)
-    free = box_of(spec).names if scores else ()
-    return scored(model_for(spec), data, values_of(spec), free, density)
 
 
 def heights(
@@ -93,21 +58,34 @@ def heights(
     return found
 
 
+def problem_of(spec: Specification, data: Floats, generator: np.random.Generator) -> Problem:
+    bounds = {str(name): ends for name, ends in spec.bounds.items()}
+    return Problem(model_for(spec).estimating(bounds, values_of(spec)), data, one_stream(generator))
+
+
+def estimator_of(spec: Specification, draws: int) -> RandomStartLikelihood | MatchedCovariances:
+    one = spec.estimator
+    if one.method == "moments":
+        return MatchedCovariances(
+            starts=one.starts,
+            lags=one.moment_lags,
+            hac_lags=one.hac_lags,
+            simulation_size=one.simulation_size,
+            burn_in=BURN_IN,
+            steps=MOMENT_STEPS,
+            strategy="evolution" if one.search == "evolution" else "short_runs",
+        )
+    return RandomStartLikelihood(
+        starts=one.starts,
+        density=one.method,
+        draws=one.draws or draws,
+        bandwidth=one.bandwidth,
+        bandwidth_scale=one.bandwidth_scale,
+        floor=one.floor,
+        within_barrier=one.search == "barrier",
+    )
+
+
 def fit(spec: Specification, data: Floats, draws: int, generator: np.random.Generator) -> Fit:
     """Estimate from uniform random starts, as the paper does."""
-    if (one := spec.estimator).method != "moments":
-        return fit_likelihood(spec, log_likelihood(spec, data, draws, generator), generator)
-    held = {name: value for name, value in values_of(spec).items() if name not in spec.bounds}
-    effort = one.moment_lags, one.hac_lags, one.simulation_size, BURN_IN, MOMENT_STEPS
-    matching = CovarianceMatching(model_for(spec), box_of(spec), held, *effort)
-    if one.search == "evolution":
-        return matching.by_evolution(data, generator)
-    return matching.from_short_runs(data, generator, one.starts)
-
-
-def fit_likelihood(
-    spec: Specification, likelihood: LogLikelihood, generator: np.random.Generator
-) -> Fit:
-    box = box_of(spec)
-    search = barrier.maximise if spec.estimator.search == "barrier" else maximise
-    return search(likelihood, box, random_starts(likelihood, box, generator, spec.estimator.starts))
+    return estimator_of(spec, draws).fit(problem_of(spec, data, generator), errors=False)

@@ -13,24 +13,27 @@ from boundedlab.core.particles.particle_filter import Filtered
 from boundedlab.errors import ModelError
 from boundedlab.estimators.posterior import smc
 from boundedlab.estimators.posterior.evidence import WeightedDraws
-from boundedlab.estimators.posterior.sampler import Effort, Sampler, summed
+from boundedlab.estimators.posterior.sampler import Effort, summed
+from boundedlab.fitting.posterior import CostlyPosterior
+from boundedlab.fitting.problem import Problem
 from boundedlab.interface.priors import InverseGamma, Prior, distribution, inverse_gamma
 from boundedlab.models.lower_bound.dynamics import AnySolution
 from boundedlab.models.lower_bound.grid import GridShape
-from boundedlab.models.lower_bound.model import ROUGH_PARTICLES, LowerBound, Numerics, check_data
+from boundedlab.models.lower_bound.model import LowerBound, Numerics, check_data
 from boundedlab.models.lower_bound.spline_solver import SplineGrid
 from boundedlab.pipeline.context import Context
+from boundedlab.progress import silent
 from boundedlab.results import Outputs
 from boundedlab.seeds import stream
 from boundedlab.studies.lower_bound.settings import (
     Adaptive,
-    Estimation,
     Filter,
     Fixed,
     Marginal,
     ModelName,
     NumericalVariant,
     ParameterName,
+    SamplerRun,
     Specification,
     estimated,
 )
@@ -97,7 +100,7 @@ def prior_of(
 
 
 def sample_posterior(
-    settings: Estimation,
+    settings: SamplerRun,
     data: Floats,
     seed: int,
     *,
@@ -107,19 +110,22 @@ def sample_posterior(
     """By tempering or, with `importance`, by our sampler. `options` are those of `Sampler`."""
     check_data(data)
     spec, name, schedule = settings.specification, settings.model, schedule_of(settings.schedule)
-    prior = prior_of(settings.priors, name, settings.inverse_gamma)
-    streams = partial(stream, seed, "lower_bound", name, type(schedule).__name__, settings.run)
-    exact = likelihood_of(spec, name, data, settings.filter, prior.names, {})
-    sampler = Sampler(exact, prior, streams, **options)
+    model = LowerBound(name, numerics_of(spec, settings.filter))
+    model = model.estimating(
+        {one: model.bounds[one] for one in estimated(name)}, dict(spec.calibration)
+    )
+    model.priors = prior_of(settings.priors, name, settings.inverse_gamma).marginals
+    model.filter_particles, say = settings.filter.particles, options.pop("say", silent)
+    options.setdefault("threads", 1)
     if isinstance(schedule, smc.FixedSchedule) or not (one := settings.importance):
-        return sampler.temper(settings.particles, schedule)
-    model = LowerBound(name, numerics_of(spec, settings.filter)).rough()
-    few = min(ROUGH_PARTICLES, settings.filter.particles)
-    rough = summed(model, data, prior.names, dict(spec.calibration), few)
-    # A later run starts from the first one's draws of the same posterior.
-    rounds = 0 if settings.run > 1 else schedule.mutations, one.round_draws, one.most_rounds
-    effort = Effort(one.step_draws, one.most_steps, schedule.kept_share, *rounds)
-    return sampler.climb_and_weigh(rough, settings.particles, effort, start)
+        options["stages"] = schedule
+    else:
+        # A later run starts from the first one's draws of the same posterior.
+        rounds = 0 if settings.run > 1 else schedule.mutations, one.round_draws, one.most_rounds
+        options["effort"] = Effort(one.step_draws, one.most_steps, schedule.kept_share, *rounds)
+    estimator = CostlyPosterior(particles=settings.particles, run=settings.run, **options)
+    streams = partial(stream, seed, "lower_bound")
+    return estimator.sample(Problem(estimator.adapted(model), data, streams, say=say), start)
 
 
 def stored_draws(context: Context, prefix: str) -> pd.DataFrame:
@@ -140,7 +146,7 @@ def cloud(draws: pd.DataFrame, model: ModelName) -> Cloud:
     return draws[estimated(model)].to_numpy(), draws["weight"].to_numpy()
 
 
-def posterior(settings: Estimation, context: Context) -> Outputs:
+def posterior(settings: SamplerRun, context: Context) -> Outputs:
     """The first earlier task has the sample. Any others are runs of this model to start from."""
     sample, *earlier = context.inputs.values()
     model = settings.model
@@ -160,7 +166,7 @@ def posterior(settings: Estimation, context: Context) -> Outputs:
     return {"draws": draws, "stages": pd.DataFrame(found.stages), "failures": found.failures}
 
 
-def check(settings: Estimation, context: Context) -> Outputs:
+def check(settings: SamplerRun, context: Context) -> Outputs:
     """Another grid may solve none of the draws. That is a finding, and must not end the run."""
     try:
         return {**posterior(settings, context), "error": ""}

@@ -9,7 +9,6 @@ from boundedlab.studies.lower_bound.settings import (
     MODELS,
     NOTIONAL_MODELS,
     ErrorReading,
-    Estimation,
     FilterExperiment,
     Implications,
     ModelName,
@@ -18,6 +17,7 @@ from boundedlab.studies.lower_bound.settings import (
     Pooling,
     PosteriorExperiment,
     RegionExperiment,
+    SamplerRun,
     SampleSettings,
     Settings,
 )
@@ -75,8 +75,8 @@ def _variant(settings: Settings, errors: ErrorReading) -> NumericalVariant:
     return NumericalVariant.of(settings.specification, splines=settings.splines, errors=errors)
 
 
-def _papers(settings: Settings, model: ModelName, run: int) -> Estimation:
-    return Estimation(
+def _papers(settings: Settings, model: ModelName, run: int) -> SamplerRun:
+    return SamplerRun(
         model=model,
         specification=NumericalVariant.of(settings.specification),
         priors=settings.priors,
@@ -89,14 +89,14 @@ def _papers(settings: Settings, model: ModelName, run: int) -> Estimation:
 
 def _ours(
     settings: Settings, model: ModelName, run: int, spec: NumericalVariant, draws: int = 0
-) -> Estimation:
+) -> SamplerRun:
     changes = {"specification": spec, "particles": draws or settings.importance.draws}
     changes |= {"schedule": settings.adaptive, "importance": settings.importance}
     changes["filter"] = settings.filter_for("adaptive")
     return _papers(settings, model, run).model_copy(update=changes)
 
 
-def _with_more_particles(estimation: Estimation) -> Estimation:
+def _with_more_particles(estimation: SamplerRun) -> SamplerRun:
     choice = estimation.filter
     if choice.method != "guided":
         return estimation
@@ -111,7 +111,7 @@ def _minutes(settings: Settings, spec: NumericalVariant) -> int:
 
 
 def _sampler(
-    name: str, estimation: Estimation, settings: Settings, after: Sequence[str] = ("sample",)
+    name: str, estimation: SamplerRun, settings: Settings, after: Sequence[str] = ("sample",)
 ) -> Task:
     return Task(
         name,
@@ -163,7 +163,7 @@ def _experiments(settings: Settings) -> list[Task]:
     ]
 
 
-def _patient(estimation: Estimation, settings: Settings) -> Estimation:
+def _patient(estimation: SamplerRun, settings: Settings) -> SamplerRun:
     """The paper's solver fails on most of our posterior, so its own takes longer to find."""
     effort = {
         "round_draws": settings.check_particles,

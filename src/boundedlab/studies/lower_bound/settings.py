@@ -184,7 +184,7 @@ class Paths(Section):
     effective_size: PositiveFloat
 
 
-class Estimation(Section):
+class SamplerRun(Section):
     """One run of the sampler."""
 
     model: ModelName

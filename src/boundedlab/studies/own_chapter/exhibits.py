@@ -12,7 +12,7 @@ from matplotlib.figure import Figure
 
 from boundedlab.report import figures, layout, wording
 from boundedlab.report.exhibit import Content, Evidence, Exhibit, Study
-from boundedlab.report.table import Heading, Number, Rows, Table
+from boundedlab.report.table import Heading, Number, Rows, Table, estimates_table
 from boundedlab.report.text import to_matplotlib
 from boundedlab.studies.own_chapter.fits import ERROR, ESTIMATE
 from boundedlab.studies.own_chapter.settings import Settings
@@ -48,12 +48,7 @@ def study(evidence: Own) -> Study[Settings]:
 
 
 def estimates(evidence: Own) -> Content:
-    fit, rows = _fit(evidence), []
-    for name, value in (fit["parameters"] | fit["fixed"]).items():
-        state = "fixed" if name in fit["fixed"] else "on bound" if name in fit["on_bound"] else ""
-        error = state or _number(fit["standard_errors"][name])
-        meaning = fit["meanings"].get(name)
-        rows.append([f"{name}: {meaning}" if meaning else name, _number(value), error])
+    fit = _fit(evidence)
     sentences = [
         fit["description"],
         "{preparation} Sample: {start} to {end}, {observations} observations.".format(
@@ -63,7 +58,7 @@ def estimates(evidence: Own) -> Content:
         *fit["notes"],
         *(f"Warning: {warning}" for warning in fit["warnings"]),
     ]
-    return Content(Table(["Parameter", "Estimate", "Standard error"], rows), " ".join(sentences))
+    return Content(estimates_table(fit, fit["meanings"]), " ".join(sentences))
 
 
 def recovery(evidence: Own) -> Content:

@@ -3,7 +3,8 @@
 from dataclasses import replace
 from pathlib import Path
 
-from boundedlab.catalogue.loading import BUILT_IN, model_files
+from boundedlab.catalogue.lookup import options_of
+from boundedlab.models.step.model_files import model_files
 from boundedlab.pipeline.tasks import Stage, Task
 from boundedlab.settings import Section, validate
 from boundedlab.studies.own_chapter.settings import (
@@ -17,10 +18,7 @@ from boundedlab.studies.own_chapter.settings import (
 
 def check(settings: Settings, *where: str) -> None:
     """A wrong option should show at once and with its line, without running the model's file."""
-    from boundedlab.catalogue.models import load_model
-    from boundedlab.catalogue.own_model import Options
-
-    known = load_model(settings.model).Options if settings.model in BUILT_IN else Options
+    known = options_of(settings.model)
     validate(known, _given(settings.options), *where, "options")
     for label, changes in settings.robustness.items():
         validate(known, _given(settings.options | changes), *where, "robustness", label)

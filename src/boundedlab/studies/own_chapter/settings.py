@@ -5,9 +5,10 @@ from typing import Annotated, Any
 
 from pydantic import AfterValidator, BeforeValidator, ConfigDict, Field, field_validator
 
-from boundedlab.catalogue.loading import BUILT_IN, is_model_file, model_files
+from boundedlab.catalogue.table import ROWS
 from boundedlab.errors import suggestion
 from boundedlab.limits import BurnIn, JobCount, PeriodCount, RunCount
+from boundedlab.models.step.model_files import is_model_file, model_files
 from boundedlab.settings import Section
 
 Options = dict[str, Any]
@@ -40,10 +41,8 @@ class Fitting(Section):
     def _is_a_model(cls, model: str) -> str:
         if is_model_file(model):
             _existing(str(model_files(model)[0]))
-        elif model not in BUILT_IN:
-            raise ValueError(
-                f"'{model}' is no model file like my.py. {suggestion(model, BUILT_IN)}"
-            )
+        elif model not in ROWS:
+            raise ValueError(f"'{model}' is no model file like my.py. {suggestion(model, ROWS)}")
         return model
 
 

@@ -1,22 +1,16 @@
-"""`boundedlab.get_model`."""
+"""Models in Python files, and the files that they depend on."""
 
 import ast
 import os
 import re
 import sys
 import traceback
-from functools import cache
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from boundedlab.errors import BoundedLabError, ConfigError, suggestion
+from boundedlab.interface.model import Model
 
-if TYPE_CHECKING:
-    from boundedlab.interface.model import Model
-
-BUILT_IN = (
-    "animal_spirits", "brock_hommes", "cognitive_discounting", "heuristic_switching", "lower_bound",
-)  # fmt: skip
 _FILE = re.compile(r"(.+\.py)(?::(\w+))?", re.DOTALL)
 
 
@@ -24,20 +18,10 @@ def is_model_file(name: object) -> bool:
     return isinstance(name, str | os.PathLike) and bool(_FILE.fullmatch(os.fspath(name)))
 
 
-def get_model(name: "str | os.PathLike[str]") -> "Model":
-    """A built-in model by its name, the model in "file.py", or one of several by "file.py:name".
-
-    A file is run as code.
-    """
-    from boundedlab.interface.model import Model
-
-    if name in BUILT_IN:
-        return built_in(str(name))
-    if not (isinstance(name, str | os.PathLike) and (found := _FILE.fullmatch(os.fspath(name)))):
-        raise ConfigError(
-            f"'{name}' is no model file, like file.py or file.py:name, and no built-in model. "
-            + suggestion(str(name), BUILT_IN)
-        )
+def read_model_file(name: "str | os.PathLike[str]") -> Model:
+    """The model in "file.py", or one of several by "file.py:name". The file is run as code."""
+    found = _FILE.fullmatch(os.fspath(name))
+    assert found
     path, wanted = Path(found[1]).expanduser(), found[2]
     models = {key: value for key, value in _run(path).items() if isinstance(value, Model)}
     if not models:
@@ -48,31 +32,6 @@ def get_model(name: "str | os.PathLike[str]") -> "Model":
         choices = " or ".join(f"{path}:{key}" for key in models)
         raise ConfigError(f"{path} defines several models. Choose {choices}.")
     return models[wanted or next(iter(models))]
-
-
-@cache
-def built_in(name: str) -> "Model":
-    """Each is imported on demand, since its kernels take a while to load."""
-    match name:
-        case "animal_spirits":
-            from boundedlab.models.animal_spirits.model import AnimalSpirits
-
-            return AnimalSpirits()
-        case "brock_hommes":
-            from boundedlab.models.brock_hommes.model import BrockHommes
-
-            return BrockHommes()
-        case "cognitive_discounting":
-            from boundedlab.models.cognitive_discounting.model import CognitiveDiscounting
-
-            return CognitiveDiscounting()
-        case "heuristic_switching":
-            from boundedlab.models.heuristic_switching.model import HeuristicSwitching
-
-            return HeuristicSwitching()
-    from boundedlab.models.lower_bound.model import LowerBound
-
-    return LowerBound()
 
 
 def model_files(name: str) -> list[Path]:

@@ -1,42 +1,29 @@
-"""`fit.save` and `boundedlab.load`."""
+"""`boundedlab.load`."""
 
+import math
 from dataclasses import replace
-from typing import Any, NoReturn
+from typing import Any
 
-import pandas as pd
 from pydantic import ValidationError
 
-from boundedlab.api.estimation import Named
-from boundedlab.api.result import Detached, Estimate
+from boundedlab.api.base_estimate import Detached
+from boundedlab.api.result import Estimate
 from boundedlab.api.saving import identity
-from boundedlab.api.saving.archive import read_archive, reading, write_archive
-from boundedlab.api.saving.records import FitRecord, ProblemRecord, SampleRecord, SavedContent
+from boundedlab.api.saving.archive import read_archive, reading
+from boundedlab.api.saving.contents import AbsentMoments, restored_prior
+from boundedlab.api.saving.records import FitRecord, ProblemRecord, SavedContent
 from boundedlab.api.writing import File
-from boundedlab.catalogue import own_model
-from boundedlab.catalogue.models import known_models, load_model
+from boundedlab.catalogue.entry import Entry
+from boundedlab.catalogue.estimation import Estimation
+from boundedlab.catalogue.lookup import Named, added_study, entry_of
+from boundedlab.catalogue.table import ROWS
 from boundedlab.data.preparing.restoring import Restoring
 from boundedlab.data.preparing.sample import Sample
 from boundedlab.errors import BoundedLabError, ConfigError
-from boundedlab.fitting.problem import Problem
+from boundedlab.interface.fit import UsualRange
 from boundedlab.interface.model import Moments
+from boundedlab.progress import silent
 from boundedlab.settings import validate
-
-
-def save(fit: Estimate, path: File) -> None:
-    def fields(one: Estimate) -> dict[str, Any]:
-        return {name: getattr(one, name) for name in FitRecord.model_fields}
-
-    estimated = fit.original or fit
-    content = {
-        "fit": fields(fit),
-        "original": fields(estimated) if fit.changes else None,
-        "changes": fit.changes,
-        "problem": _record(estimated, fit.problem) if fit.problem else None,
-        "intervals": estimated.known_intervals,
-    }
-    if fit.detached:
-        content["problem"] = fit.detached.record
-    write_archive(path, content)
 
 
 def load(path: File, model: Named | None = None, *, moments: Moments | None = None) -> Estimate:
@@ -52,9 +39,9 @@ def load(path: File, model: Named | None = None, *, moments: Moments | None = No
     estimated = content.original or content.fit
     shared: dict[str, Any] = {}
     if record := content.problem:
-        front_end = _front_end(path, estimated.model, record, model)
+        entry = _entry(path, estimated.model, record, model)
         try:
-            shared["problem"] = _posed(path, front_end, estimated, record, moments)
+            shared["problem"] = _posed(path, entry, estimated, record, moments)
         except _CannotPose as why:
             shared["detached"] = Detached(str(why), stored["problem"])
     fit = Estimate(**dict(estimated), **shared)
@@ -68,30 +55,6 @@ class _CannotPose(Exception):
     """The tables can still be shown."""
 
 
-def _record(fit: Estimate, problem: Problem) -> dict[str, Any]:
-    options, values = problem.options, fit.fixed | fit.parameters
-    recognised = None
-    if isinstance(options, own_model.Options):
-        paths = identity.trial_paths(problem.model, values)
-        digests = identity.model_digests(problem.model)
-        recognised = {"digests": digests, "values": values, "paths": paths}
-    return {
-        "options": options.model_dump(),
-        "chosen": sorted(options.model_fields_set),
-        "bounds": {name: tuple(ends) for name, ends in problem.bounds.items()},
-        "fixed": problem.fixed,
-        "filter_particles": problem.filter_particles,
-        "sample": {name: getattr(problem.sample, name) for name in SampleRecord.model_fields},
-        "own_model": recognised,
-        "own_moments": _moments_digests(options.moments) if options.moments else None,
-    }
-
-
-def _moments_digests(moments: Moments) -> identity.Digests:
-    absent = isinstance(moments, _AbsentMoments) and moments.digests
-    return absent or identity.function_digests(moments)
-
-
 def _checked(stored: Any) -> SavedContent:
     try:
         return SavedContent.model_validate(stored)
@@ -103,23 +66,22 @@ def _checked(stored: Any) -> SavedContent:
         raise ValueError(cause) from None
 
 
-def _front_end(path: File, name: str, record: ProblemRecord, given: Named | None) -> Any:
+def _entry(path: File, name: str, record: ProblemRecord, given: Named | None) -> Entry | None:
     """None if the model is not at hand."""
     if record.own_model is None:
-        # Any other name could be that of a file, which would be run.
-        found = load_model(name) if name in known_models() else None
-        if given is not None and load_model(given) is not found:
+        if given is not None and not (given == name or _is_built_in(entry_of(given), name)):
             raise ConfigError(f"{path} is a fit of the built-in model {name}. Leave out 'model'.")
-        return found
+        # Any other name could be that of a file, which would be run.
+        return entry_of(name) if name in ROWS else None
     if given is None:
         return None
-    if not isinstance(found := load_model(given), own_model.AnyModel):
+    if (found := entry_of(given)).given is None or (found.is_built_in and found.name != name):
         raise ConfigError(f"{path} is a fit of your own model {name}, not of a built-in one.")
     saved = record.own_model
-    parts = identity.changes(saved.digests, identity.model_digests(found.model))
+    parts = identity.changes(saved.digests, identity.model_digests(found.given))
     if not parts:
         with reading(path):
-            paths = identity.trial_paths(found.model, saved.values)
+            paths = identity.trial_paths(found.given, saved.values)
             parts = [] if identity.same_paths(saved.paths, paths) else ["what it simulates"]
     if parts:
         raise ConfigError(
@@ -130,33 +92,46 @@ def _front_end(path: File, name: str, record: ProblemRecord, given: Named | None
     return found
 
 
+def _is_built_in(entry: Entry, name: str) -> bool:
+    return entry.is_built_in and entry.name == name
+
+
 def _posed(
-    path: File, front_end: Any, fit: FitRecord, record: ProblemRecord, moments: Moments | None
-) -> Problem:
-    if record.own_model and front_end is None:
+    path: File, entry: Entry | None, fit: FitRecord, record: ProblemRecord, moments: Moments | None
+) -> Estimation:
+    if record.own_model and entry is None:
         raise _CannotPose(
             f"This needs the model {fit.model}, whose code a saved fit does not hold. Pass it or "
             "its file: boundedlab.load(path, model=...)."
         )
     cannot = f"This needs the model {fit.model}, which this boundedlab cannot set up as in {path}"
-    if not hasattr(front_end, "problem_on"):
+    study: Any = None if entry else added_study(fit.model)
+    if not (entry or hasattr(study, "problem_on")):
         raise _CannotPose(f"{cannot}: it has no such model. A later release may.")
     function = _moments(path, record, moments)
     try:
         with reading(path):
-            options = _options(front_end.Options, record, function)
+            options = _options(entry.options if entry else study.Options, record, function)
             sample = Sample(fit.data, **dict(record.sample))
             Restoring(sample.restore, sample.table)
-            problem: Problem = front_end.problem_on(sample, options, lambda message: None)
-            problem.model.complete(fit.fixed | fit.parameters)
-            # The usual bounds may have changed since, and the model may have gained a constant.
-            fixed = {n: value for n, value in problem.fixed.items() if n not in record.bounds}
-            return replace(
-                problem,
-                bounds=record.bounds,
-                fixed=fixed | record.fixed,
-                filter_particles=record.filter_particles,
+            found: Estimation = (
+                entry.on_sample(sample, options)
+                if entry
+                else study.problem_on(sample, options, silent).estimation
             )
+            model = found.problem.model
+            model.complete(fit.fixed | fit.parameters)
+            # Bounds that bind may have changed since, and the model may have gained a constant.
+            kept = {
+                n: ends
+                for n, ends in model.bounds.items()
+                if isinstance(ends, UsualRange) or math.isinf(ends[1] - ends[0])
+            }
+            model = model.estimating(
+                {n: kept.get(n, ends) for n, ends in record.bounds.items()}, record.fixed
+            )
+            model.filter_particles = record.filter_particles
+            return replace(found, problem=replace(found.problem, model=model))
     except BoundedLabError as error:
         raise _CannotPose(f"{cannot}. {error}") from None
 
@@ -171,6 +146,8 @@ def _options(kind: Any, record: ProblemRecord, moments: Moments | None) -> Any:
         or name == "method"
         or (name in known and value != known[name].get_default(call_default_factory=True))
     }
+    if "priors" in values:
+        values["priors"] = {name: restored_prior(one) for name, one in values["priors"].items()}
     options = validate(kind, values | ({"moments": moments} if moments else {}))
     # Some methods act on whether an option was given.
     return kind.model_construct(set(record.chosen), **dict(options))
@@ -182,19 +159,7 @@ def _moments(path: File, record: ProblemRecord, given: Moments | None) -> Moment
             raise ConfigError(f"The fit in {path} had no option 'moments'. Leave it out.")
         return None
     if given is None:
-        return _AbsentMoments(record.own_moments)
+        return AbsentMoments(record.own_moments)
     if identity.changes(record.own_moments, identity.function_digests(given)):
         raise ConfigError(f"The function 'moments' has changed since it was fitted for {path}.")
     return given
-
-
-class _AbsentMoments:
-    """Stands where the user's function was, lest the usual moments be matched in its place."""
-
-    def __init__(self, digests: identity.Digests) -> None:
-        self.digests = digests
-
-    def __call__(self, series: pd.DataFrame) -> NoReturn:
-        raise ConfigError(
-            "This needs your function for the moments: boundedlab.load(path, moments=...)."
-        )
