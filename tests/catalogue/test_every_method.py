@@ -85,6 +85,9 @@ def test_it_recovers_the_truth_or_names_the_missing_ability(name, method):
     options |= EFFORT[method]
     if method == "simulated":
         options |= {"runs": 3} if name == "brock_hommes" else {"bandwidth": "full"}
+    if (name, method) == ("heuristic_switching", "moments"):
+        # Its simulations are wild in much of the usual range, where J has other minima.
+        options |= {"bounds": {"sigma_y": (0.1, 1), "sigma_pi": (0.05, 0.5)}}
     if name == "lower_bound":
         options |= {"filter_particles": 24, "schedule": "fixed"}
         options |= {"bounds": {"sigma_a": (0.1, 1), "a_bar": (0, 1)}, "starts": 1}

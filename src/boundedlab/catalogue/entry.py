@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from functools import cached_property, partial
+from functools import partial
 from typing import Any
 
 from boundedlab.catalogue.estimation import Estimation
@@ -20,6 +20,7 @@ from boundedlab.progress import Say, silent
 from boundedlab.seeds import stream
 
 _PARAMETERS = ("bounds", "fixed", "priors")
+_OPTIONS: dict[object, type[FitOptions]] = {}
 
 
 @dataclass(frozen=True)
@@ -37,9 +38,13 @@ class Entry:
     given: Model | None = None
     """The object that a user passed, with their edits."""
 
-    @cached_property
+    @property
     def options(self) -> type[FitOptions]:
-        return joined(self.setup.options, self.all_estimators, self.defaults, self.implied)
+        """Made once for all entries that are alike."""
+        given = self.setup.options, self.all_estimators, self.defaults, self.implied
+        if (key := (*given[:2], repr(given[2:]))) not in _OPTIONS:
+            _OPTIONS[key] = joined(*given)
+        return _OPTIONS[key]
 
     @property
     def all_estimators(self) -> tuple[type[Estimator], ...]:
