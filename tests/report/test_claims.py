@@ -10,10 +10,12 @@ from hypothesis import strategies as st
 from boundedlab.report import OTHER_SETTINGS
 from boundedlab.report.build import assess_claim, build_exhibit
 from boundedlab.report.chapter import Chapter
-from boundedlab.report.claims import Finding, Reading, Reason
+from boundedlab.report.claims import Finding, Primary, Reading, Reason
 from boundedlab.report.documents import claim_list, document, reading_list, scoreboard, summary
 from boundedlab.report.exhibit import Claim, Content, Evidence, Exhibit
+from boundedlab.report.recorded import read_recorded
 from boundedlab.report.table import Table
+from boundedlab.report.tallies import replication
 from boundedlab.report.verdicts import Published
 
 FLAT, NOISY, FEW = Reason.NOT_IDENTIFIED, Reason.NUMERICAL_ERROR, Reason.TOO_FEW_RUNS
@@ -57,16 +59,67 @@ def read(text):
         ((True, False, FEW), None, Reason.READING),
     ],
 )
-def test_readings_decide_the_outcome_and_its_reason(results, holds, reason):
+def test_without_a_primary_reading_all_must_agree(results, holds, reason):
     finding = across(*results)
     assert (finding.holds, finding.reason) == (holds, reason)
 
 
+def judged(finding, statement="c", **more):
+    claim = Claim(statement, lambda run: finding, primary=Primary("r0", "Section 1."), **more)
+    return assess_claim(claim, evidence())
+
+
 @given(st.lists(st.booleans() | st.sampled_from(Reason), min_size=1, max_size=5))
-def test_a_claim_fails_only_if_it_fails_under_every_reading(results):
-    finding = across(*results)
-    assert (finding.holds is False) == all(one is False for one in results)
-    assert (finding.holds is None) == (finding.reason is not None)
+def test_the_primary_reading_decides_and_the_others_are_counted(results):
+    (first, *others), claim = results, judged(across(*results))
+    assert claim.outcome == {True: "holds", False: "does not hold"}.get(first, "cannot tell")
+    if isinstance(first, bool):
+        assert (claim.agree, claim.disagree) == (others.count(first), others.count(not first))
+    else:
+        assert (claim.reason, claim.agree, claim.disagree) == (first, 0, 0)
+
+
+def test_readings_found_by_search_or_against_the_text_have_no_vote():
+    readings = [
+        Reading("r0", False),
+        Reading("found", True, searched=True, tried=72),
+        Reading("amended", True, against_text=True),
+        Reading("flat", None, reason=FLAT),
+        Reading("fair", True),
+    ]
+    chapters = [chapter([judged(Finding.across(readings, "e"), post_hoc="The bar came later.")])]
+    row = read(claim_list(chapters)).loc[0]
+    assert row[["outcome", "agree", "disagree"]].tolist() == ["does not hold", 0, 1]
+    roles = read(reading_list(chapters))["role"].tolist()
+    assert roles == ["primary", "no vote", "no vote", "abstains", "votes"]
+    for template in ("report.html", "report.tex"):
+        page = document(template, chapters, RUN, "")
+        assert "found by search among 72" in page
+        assert "1 disagrees; post hoc test" in page
+    for name in ("found", "amended", "absent"):
+        with pytest.raises(ValueError, match="not among those with a vote"):
+            Finding.across(readings, "").decided_by(name)
+
+
+@pytest.mark.parametrize(
+    ("main", "start"),
+    [
+        ((True, True), "The main result replicates;"),
+        ((True, True, False), "The main result replicates, though it fails under 1 of 2 other"),
+        ((False, FLAT), "The main result is not reproduced from the paper's description;"),
+        ((FLAT, True), "We cannot tell whether the main result replicates (not identified);"),
+        ((FEW,), "This run cannot tell"),
+    ],
+)
+def test_a_papers_sentence_follows_its_outcomes_and_survives_recording(main, start, tmp_path):
+    others = [judged(across(one), f"c{n}") for n, one in enumerate((True, True, False, FLAT))]
+    study = chapter([*others, judged(across(*main), main=True)])
+    assert replication(study).startswith(start)
+    assert replication(study).endswith(
+        "4 other claims, 2 hold, 1 does not hold and 1 is undecided."
+    )
+    (tmp_path / "claims.csv").write_text(claim_list([study]))
+    assert replication(read_recorded(tmp_path)["study"]) == replication(study)
 
 
 def test_a_finding_needs_readings_and_an_open_one_its_reason():
@@ -115,6 +168,8 @@ def test_weak_matches_groups_and_causes_are_counted_apart(tmp_path):
         "zero": ({"value": "0.00", "kind": "data"}, 0.001, {}),
         "early": ({"value": "5.0", "kind": "relative"}, 5.0, {"converged": False}),
         "shown": ({"value": "5.0", "kind": "relative"}, 9.0, {"cause": "Shown: x."}),
+        "late": ({"value": "5.0", "kind": "relative"}, 9.0, {"cause": "Post hoc: x."}),
+        "found": ({"value": "5.0", "kind": "relative"}, 9.0, {"cause": "Chosen to match: x."}),
         "open": ({"value": "0.0", "kind": "data"}, 9.0, {"converged": False}),
     }
     published = [Published(row=row, column="c", **cell[0]) for row, cell in cells.items()]
@@ -130,19 +185,27 @@ def test_weak_matches_groups_and_causes_are_counted_apart(tmp_path):
         for mc in (False, True)
     ]
     scores = read(scoreboard([chapter(exhibits=exhibits[:1])]))
-    assert scores["verdict"].tolist() == ["matches"] * 4 + ["differs"] * 2
-    assert scores["weak"].tolist() == ["", "wide tolerance", "zero", "unconverged", "", ""]
-    assert scores["cause"].tolist() == [""] * 4 + ["shown", "unexplained"]
+    assert scores["verdict"].tolist() == ["matches"] * 4 + ["differs"] * 4
+    assert scores["weak"].tolist() == ["", "wide tolerance", "zero", "unconverged", *[""] * 4]
+    assert scores["cause"].tolist() == [""] * 4 + [
+        "shown",
+        "post hoc",
+        "chosen to match",
+        "unexplained",
+    ]
     counts = read(summary([chapter(exhibits=exhibits)])).set_index("study").loc["study"]
+    counts = counts.drop("replication")
     assert counts[counts > 0].to_dict() == {
         "empirical_estimate_matches": 1,
         "empirical_estimate_weak_matches": 2,
-        "empirical_estimate_differs": 1,
+        "empirical_estimate_differs": 3,
         "data_statistic_weak_matches": 1,
         "data_statistic_differs": 1,
         "monte_carlo_matches": 1,
         "monte_carlo_weak_matches": 3,
-        "monte_carlo_differs": 2,
+        "monte_carlo_differs": 4,
         "cause_shown": 2,
         "cause_unexplained": 2,
+        "cause_chosen_to_match": 2,
+        "cause_post_hoc": 2,
     }

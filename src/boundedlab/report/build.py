@@ -15,7 +15,7 @@ from boundedlab.report.chapter import (
     StoredPart,
     StoredReading,
 )
-from boundedlab.report.claims import Finding, Reason, outcome_of
+from boundedlab.report.claims import Finding, Primary, Reason, outcome_of
 from boundedlab.report.exhibit import Claim, Content, Evidence, Exhibit, Part, Study
 from boundedlab.report.figures import save_figure, use_style
 from boundedlab.report.render import render
@@ -68,13 +68,21 @@ def build_opening(study: Study[Any], evidence: Evidence[Any]) -> Opening:
 
 
 def assess_claim(claim: Claim[Any], evidence: Evidence[Any]) -> StoredClaim:
+    primary = claim.primary or Primary("", "")
     try:
         finding = claim.assess(evidence)
     except MissingDataError as need:
         finding = Finding(None, str(need), Reason.STAND_IN)
     else:
+        if claim.primary:
+            finding = finding.decided_by(primary.name)
         if caveats := evidence.caveats():
             finding = _withheld(finding, caveats)
+    votes = [
+        bool(one.holds) == finding.holds
+        for one in finding.readings
+        if one.role(primary.name) == "votes" and finding.holds is not None
+    ]
     return StoredClaim(
         statement=claim.statement,
         outcome=outcome_of(finding.holds),
@@ -89,9 +97,18 @@ def assess_claim(claim: Claim[Any], evidence: Evidence[Any]) -> StoredClaim:
                 reason=one.reason if one.holds is None else None,
                 evidence=one.evidence,
                 searched=one.searched,
+                role=one.role(primary.name),
+                against_text=one.against_text,
+                tried=one.tried,
             )
             for one in finding.readings
         ],
+        primary=primary.name,
+        basis=primary.basis,
+        agree=votes.count(True),
+        disagree=votes.count(False),
+        main=claim.main,
+        post_hoc=claim.post_hoc,
     )
 
 

@@ -7,9 +7,9 @@ from pydantic import BaseModel, ConfigDict
 
 from boundedlab.report.account import Passage
 from boundedlab.report.claims import Outcome as Outcome
-from boundedlab.report.claims import Reason
+from boundedlab.report.claims import Reason, Role
 from boundedlab.report.text import Rich
-from boundedlab.report.verdicts import Group, Verdict, Weakness
+from boundedlab.report.verdicts import Cause, Group, Verdict, Weakness
 
 FILE_NAME = "chapter.json"
 
@@ -31,11 +31,11 @@ class Score(Stored):
 
     @property
     def cause(self) -> str:
-        """How well we know why it differs: shown, suspected or unexplained."""
+        """A `Cause`, or nothing if it does not differ."""
         if self.verdict != Verdict.DIFFERS:
             return ""
         word = self.note.partition(":")[0].lower()
-        return word if word in ("shown", "suspected") else "unexplained"
+        return word if word in list(Cause) else Cause.UNEXPLAINED.value
 
 
 class StoredPart(Stored):
@@ -82,6 +82,16 @@ class StoredReading(Stored):
     reason: Reason | None
     evidence: Rich | str
     searched: bool
+    role: Role = "votes"
+    against_text: bool = False
+    tried: int = 0
+
+    @property
+    def remark(self) -> str:
+        """Why it has no vote."""
+        among = f" among {self.tried:,}" if self.tried else ""
+        remarks = {f"found by search{among}": self.searched, "not as printed": self.against_text}
+        return "; ".join(remark for remark, applies in remarks.items() if applies)
 
 
 class StoredClaim(Stored):
@@ -92,6 +102,22 @@ class StoredClaim(Stored):
     source: str = ""
     test: Rich | str = ""
     readings: list[StoredReading] = []
+    primary: str = ""
+    basis: Rich | str = ""
+    agree: int = 0
+    """Other readings that vote, and have the primary one's outcome. None do if it cannot tell."""
+    disagree: int = 0
+    main: bool = False
+    post_hoc: str = ""
+
+    @property
+    def robustness(self) -> str:
+        """Like "2 agree, 1 disagrees"; nothing if there is no outcome to agree with."""
+        if self.outcome == "cannot tell" or not self.primary:
+            return ""
+        votes = {"agree": self.agree, "disagree": self.disagree}
+        words = [f"{count} {verb}{'s' * (count == 1)}" for verb, count in votes.items() if count]
+        return ", ".join(words) or "no other vote"
 
 
 class Opening(Stored):

@@ -11,7 +11,7 @@ from boundedlab.report.frontispiece import STEM, draw_frontispiece
 from boundedlab.report.recorded import recorded_beside
 from boundedlab.report.render import render
 from boundedlab.report.table import csv_number, csv_text
-from boundedlab.report.tallies import summary_row
+from boundedlab.report.tallies import replication, summary_row
 from boundedlab.report.text import to_csv_field
 
 LIBRARIES = ["boundedlab", "snakemake", "numba", "numpy", "scipy", "pandas", "statsmodels"]
@@ -45,8 +45,9 @@ def document(
 def _scope(run: Mapping[str, object]) -> str:
     sentences = [
         "We ran each working paper's experiments again from its equations, and judged its main "
-        "claims and every number that it prints. A claim holds, or does not, only if it does so "
-        "under every reading that we ran. Exhibits keep the papers' numbers; those called Extra "
+        "claims and every number that it prints. One primary reading decides each claim, and the "
+        "others show whether that is robust. We chose the primary readings from the papers' text, "
+        "but after we had seen the results. Exhibits keep the papers' numbers; those called Extra "
         "are ours."
     ]
     if run["scale"] == "quick":
@@ -106,6 +107,8 @@ def scoreboard(chapters: Sequence[Chapter]) -> str:
 
 
 def claim_list(chapters: Sequence[Chapter]) -> str:
+    header = "study claim outcome evidence reason source test"
+    header += " agree disagree main primary_reading basis post_hoc"
     lines = [
         [
             chapter.name,
@@ -115,15 +118,21 @@ def claim_list(chapters: Sequence[Chapter]) -> str:
             claim.reason or "",
             to_csv_field(claim.source),
             to_csv_field(claim.test),
+            str(claim.agree),
+            str(claim.disagree),
+            str(claim.main).lower(),
+            to_csv_field(claim.primary),
+            to_csv_field(claim.basis),
+            to_csv_field(claim.post_hoc),
         ]
         for chapter in chapters
         for claim in chapter.claims
     ]
-    return csv_text([["study", "claim", "outcome", "evidence", "reason", "source", "test"], *lines])
+    return csv_text([header.split(), *lines])
 
 
 def reading_list(chapters: Sequence[Chapter]) -> str:
-    header = "study claim reading outcome reason found_by_search evidence"
+    header = "study claim reading outcome reason found_by_search evidence role against_text tried"
     lines = [
         [
             chapter.name,
@@ -133,6 +142,9 @@ def reading_list(chapters: Sequence[Chapter]) -> str:
             reading.reason or "",
             str(reading.searched).lower(),
             to_csv_field(reading.evidence),
+            reading.role,
+            str(reading.against_text).lower(),
+            str(reading.tried or ""),
         ]
         for chapter in chapters
         for claim in chapter.claims
@@ -142,7 +154,10 @@ def reading_list(chapters: Sequence[Chapter]) -> str:
 
 
 def summary(chapters: Sequence[Chapter]) -> str:
-    rows = [{"study": chapter.name, **summary_row(chapter)} for chapter in chapters]
+    rows = [
+        {"study": chapter.name, **summary_row(chapter), "replication": replication(chapter)}
+        for chapter in chapters
+    ]
     header = [list(row) for row in rows[:1]]
     return csv_text([*header, *([str(cell) for cell in row.values()] for row in rows)])
 

@@ -10,6 +10,7 @@ from matplotlib.figure import Figure
 
 from boundedlab.errors import MissingDataError
 from boundedlab.report.claims import Finding as Finding
+from boundedlab.report.claims import Primary
 from boundedlab.report.statistics import Statistic
 from boundedlab.report.table import Table
 from boundedlab.report.text import Text
@@ -78,10 +79,10 @@ class Evidence(Generic[Settings]):
     ) -> ComparedNumber:
         """Judge our number against the published one, for the scoreboard and as a table cell.
 
-        `cause` is the note if they differ, and starts with "Shown:", "Suspected:" or
-        "Unexplained:". `caveat` makes the number not comparable, as do the caveats of `task` (by
-        default, of every task used so far). If `task` lacks data, pass NaN. A match from a
-        sampler that has not `converged` is counted apart.
+        `cause` is the note if they differ, and starts with a `Cause` and a colon, like "Shown:".
+        `caveat` makes the number not comparable, as do the caveats of `task` (by default, of every
+        task used so far). If `task` lacks data, pass NaN. A match from a sampler that has not
+        `converged` is counted apart.
         """
         inherited = self.missing.get(task) or (self.caveats(task) if task else self.caveats())
         caveat = " ".join(filter(None, [*inherited, caveat]))
@@ -119,6 +120,11 @@ class Claim(Generic[Settings]):
     """Where the paper says it, like "Section 5.2"."""
     test: Text = ""
     """The rule that decides it, with its threshold."""
+    primary: Primary | None = None
+    main: bool = False
+    """Whether it is the paper's main result."""
+    post_hoc: str = ""
+    """What in its test was set after we had seen the results, as a sentence."""
 
 
 @dataclass(frozen=True)
@@ -147,6 +153,8 @@ class Study(Generic[Settings]):
     def __post_init__(self) -> None:
         if self.key_figure.partition("-")[0] not in {"", *(one.name for one in self.exhibits)}:
             raise ValueError(f"{self.title} has no exhibit '{self.key_figure}' for its key figure.")
+        if sum(claim.main for claim in self.claims) > 1:
+            raise ValueError(f"{self.title} marks more than one claim as its main result.")
 
     def label(self, exhibit: str) -> str:
         """The paper's own number, or for one of ours its place among them."""

@@ -57,6 +57,7 @@ def read_recorded(folder: Path) -> dict[str, Recorded]:
     studies: dict[str, Recorded] = defaultdict(Recorded)
     for row in _rows(folder / "claims.csv"):
         claim = row | {"statement": row["claim"], "reason": row["reason"] or None}
+        claim["primary"] = row.get("primary_reading", "")
         studies[row["study"]].claims[row["claim"]] = StoredClaim.model_validate(claim)
     for row in _rows(folder / "scoreboard.csv"):
         numbers = {key: row[key] or math.nan for key in ("reproduced", "tolerance")}

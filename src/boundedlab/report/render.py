@@ -14,7 +14,7 @@ from markupsafe import Markup
 from boundedlab.report.chapter import Chapter, Score, StoredExhibit
 from boundedlab.report.recorded import Recorded
 from boundedlab.report.table import Heading, cell_text, published_text
-from boundedlab.report.tallies import ReadingsGrid, Tally, by_group
+from boundedlab.report.tallies import ReadingsGrid, Tally, by_group, main_claim, replication
 from boundedlab.report.text import Rich, mathml, to_html, to_latex, to_plain
 from boundedlab.report.verdicts import ComparedNumber, Group, Verdict
 from boundedlab.report.wording import capitalised
@@ -46,6 +46,7 @@ def _environment(**options: Any) -> jinja2.Environment:
     environment.filters.update(
         by_group=by_group, readings_grid=ReadingsGrid.of, capitalised=capitalised, tally=Tally.of
     )
+    environment.filters.update(replication=replication, main_claim=main_claim)
     environment.globals.update(groups=list(Group))
     environment.tests.update(
         comparison=lambda cell: isinstance(cell, ComparedNumber),

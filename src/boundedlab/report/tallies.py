@@ -5,8 +5,10 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 from boundedlab.report.chapter import Chapter, Score, StoredClaim, StoredReading
+from boundedlab.report.claims import LIMITS_OF_THE_RUN
 from boundedlab.report.recorded import Recorded
-from boundedlab.report.verdicts import Group, Verdict
+from boundedlab.report.verdicts import Cause, Group, Verdict
+from boundedlab.report.wording import counted, listed
 
 
 @dataclass(frozen=True)
@@ -42,9 +44,42 @@ def by_group(chapter: Chapter | Recorded) -> dict[Group, Tally]:
     return {group: Tally.of(s for s in chapter.scores if s.group == group) for group in Group}
 
 
-def causes(chapter: Chapter) -> dict[str, int]:
+def causes(chapter: Chapter | Recorded) -> dict[str, int]:
     found = Counter(score.cause for score in chapter.scores)
-    return {cause: found[cause] for cause in ("shown", "suspected", "unexplained")}
+    return {cause.value: found[cause] for cause in Cause}
+
+
+def main_claim(study: Chapter | Recorded) -> StoredClaim | None:
+    return next((claim for claim in _claims(study) if claim.main), None)
+
+
+def replication(study: Chapter | Recorded) -> str:
+    """One sentence on whether the paper replicated; nothing if it has no main claim."""
+    if (main := main_claim(study)) is None:
+        return ""
+    if main.outcome == "cannot tell":
+        who = "This run" if main.reason in LIMITS_OF_THE_RUN else "We"
+        sentence = f"{who} cannot tell whether the main result replicates ({main.reason})"
+    else:
+        failure = "is not reproduced from the paper's description"
+        sentence = "The main result " + ("replicates" if main.outcome == "holds" else failure)
+        if main.disagree:
+            others = counted(main.agree + main.disagree, "other reading")
+            turn = "fails" if main.outcome == "holds" else "holds"
+            sentence += f", though it {turn} under {main.disagree} of {others}"
+    rest = len(study.claims) - 1
+    verbs = {"holds": "hold", "does not hold": "do not hold", "cannot tell": "are undecided"}
+    singular = {"cannot tell": "is undecided"}
+    counts = [
+        f"{count} {verb if count > 1 else singular.get(outcome, outcome)}"
+        for outcome, verb in verbs.items()
+        if (count := study.outcomes[outcome] - (outcome == main.outcome))
+    ]
+    return sentence + (f"; of {counted(rest, 'other claim')}, {listed(counts)}." if rest else ".")
+
+
+def _claims(study: Chapter | Recorded) -> Iterable[StoredClaim]:
+    return study.claims if isinstance(study, Chapter) else study.claims.values()
 
 
 def summary_row(chapter: Chapter) -> dict[str, int]:

@@ -42,6 +42,18 @@ class Weakness(StrEnum):
     UNCONVERGED = "unconverged"
 
 
+class Cause(StrEnum):
+    """How well we know why a number differs. Its note starts with this and a colon."""
+
+    SHOWN = "shown"
+    SUSPECTED = "suspected"
+    UNEXPLAINED = "unexplained"
+    CHOSEN = "chosen to match"
+    """It matches under a reading that we found by searching for the paper's numbers."""
+    POST_HOC = "post hoc"
+    """It counts only by a rule for whole tables, which we set after seeing the results."""
+
+
 class Published(BaseModel):
     """One row of a file in data/published; its README defines the kinds."""
 
