@@ -53,7 +53,7 @@ rule report:
     input:
         [RUN.exhibits(study) for study in RUN.studies],
     output:
-        RUN.report / "index.html",
+        RUN.pages,
         RUN.report / "report.tex",
         report(RUN.report / "scoreboard.csv", category="verdicts"),
         report(RUN.report / "claims.csv", category="verdicts"),

@@ -16,12 +16,13 @@ from boundedlab.errors import exit_on_user_error
 from boundedlab.files import atomic, workflow_root
 from boundedlab.pipeline.config import settings_model
 from boundedlab.pipeline.plan import StudyPlan
+from boundedlab.pipeline.provenance import changed_settings, described, settings_file
 from boundedlab.pipeline.records import job_record, settled
 from boundedlab.pipeline.reference_inputs import caveats_by_task, compared
 from boundedlab.pipeline.run import Run
 from boundedlab.report.account import parse_account
 from boundedlab.report.build import assess_claim, build_exhibit, build_opening
-from boundedlab.report.chapter import FILE_NAME, Chapter, StoredExhibit
+from boundedlab.report.chapter import FILE_NAME, SETTINGS_FILE, Chapter, StoredExhibit
 from boundedlab.report.documents import document
 from boundedlab.report.exhibit import Evidence, Study
 from boundedlab.report.verdicts import Published, read_published
@@ -59,12 +60,15 @@ def present(run: Run, name: str, threads: int, only: Sequence[str] = ()) -> None
             account=parse_account(study.account.read_text(encoding="utf-8")),
             claims=[assess_claim(claim, _evidence(plan, differing)) for claim in study.claims],
             exhibits=exhibits,
-            inputs=inputs | _own_files(plan),
+            inputs=described(plan, inputs),
+            settings=settings_file(run, name),
+            changed_settings=changed_settings(plan),
             own=plan.own,
             ours=plan.ours,
             opening=build_opening(study, _evidence(plan, differing)),
             seconds={task: sum(part["seconds"] for part in parts) for task, parts in jobs.items()},
         )
+        (folder / SETTINGS_FILE).write_text(chapter.settings, encoding="utf-8")
         (folder / FILE_NAME).write_text(chapter.model_dump_json(), encoding="utf-8")
         page = document("report.html", [chapter], run.summary, "../")
         (folder / "index.html").write_text(page, encoding="utf-8")
@@ -80,15 +84,6 @@ def _study(plan: StudyPlan) -> Study[Any]:
     module = importlib.import_module(f"{plan.package}.exhibits")
     study: Study[Any] = module.study(_evidence(plan, {})) if plan.own else module.STUDY
     return study
-
-
-def _own_files(plan: StudyPlan) -> dict[str, dict[str, Any]]:
-    """For the report's provenance, which leaves out the folders."""
-    files = {path: one for task in plan.tasks.values() for path, one in task.files.items()}
-    return {
-        f"file {n}": {"title": path.name, "sha256": sha256}
-        for n, (path, sha256) in enumerate(files.items(), start=1)
-    }
 
 
 @cache

@@ -18,10 +18,12 @@ from boundedlab.pipeline.config import load_config, shipped_files
 from boundedlab.pipeline.config_files import with_places
 from boundedlab.pipeline.plan import RESULTS, PlannedTask, StudyPlan, plan_study
 from boundedlab.pipeline.records import settled
+from boundedlab.report.page_names import page_names
 
 FORMAT = 1
 """The layout of what a run stores: its spec, its results and its chapters."""
 FINGERPRINTS = workflow_root() / "data" / "reference" / "fingerprints.csv"
+VINTAGES = FINGERPRINTS.with_name("vintages.csv")
 RECORDED_VERDICTS = [
     workflow_root() / "docs" / "paper-scale" / name for name in ("claims.csv", "scoreboard.csv")
 ]
@@ -46,6 +48,10 @@ class Run(BaseModel):
     @property
     def report(self) -> Path:
         return Path("reports") / self.name
+
+    @property
+    def pages(self) -> list[Path]:
+        return [self.report / name for name in page_names(self.studies, self.has_papers)]
 
     @property
     def spec(self) -> Path:
@@ -81,7 +87,7 @@ class Run(BaseModel):
             content = [self.studies[study].model_dump_json()]
             files += sorted((workflow_root() / "data" / "published" / study).glob("*.csv"))
             files += sorted(PACKAGE.parent.joinpath(*package.split(".")).glob("*.md"))
-            files.append(FINGERPRINTS)
+            files += [FINGERPRINTS, VINTAGES]
         checksums = [(file.name, checksum(file)) for file in files]
         return digest([code_digest(*modules), content, checksums, self.summary])
 

@@ -12,6 +12,7 @@ from boundedlab.report.text import Rich
 from boundedlab.report.verdicts import Cause, Group, Verdict, Weakness
 
 FILE_NAME = "chapter.json"
+SETTINGS_FILE = "settings.yaml"
 
 
 class Stored(BaseModel):
@@ -146,6 +147,9 @@ class Chapter(Stored):
     ours: bool = False
     """Whether it is a study of our own, likewise."""
     opening: Opening = Opening()
+    settings: str = ""
+    """A config file that holds all of the study's settings."""
+    changed_settings: dict[str, str] = {}
 
     @property
     def is_paper(self) -> bool:

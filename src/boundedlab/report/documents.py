@@ -1,13 +1,16 @@
 """The documents of a report, written from its chapters."""
 
 import platform
+import shutil
 from collections.abc import Mapping, Sequence
 from importlib.metadata import version
 from pathlib import Path
+from typing import Any
 
 from boundedlab.files import write_text
-from boundedlab.report.chapter import Chapter
+from boundedlab.report.chapter import SETTINGS_FILE, Chapter
 from boundedlab.report.frontispiece import STEM, draw_frontispiece
+from boundedlab.report.page_names import OPENING, PROVENANCE, SCOREBOARD, chapter_page, page_names
 from boundedlab.report.recorded import recorded_beside
 from boundedlab.report.render import render
 from boundedlab.report.table import csv_number, csv_text
@@ -24,22 +27,49 @@ def document(
     root: str,
     frontispiece: str = "",
 ) -> str:
-    """`root` leads from the document to the folder that holds the studies' folders."""
+    """All in one document. `root` leads from it to the folder that holds the studies' folders."""
+    return render(template, **_contents(chapters, run, root, frontispiece))
+
+
+def pages(
+    chapters: Sequence[Chapter], run: Mapping[str, object], frontispiece: str = ""
+) -> dict[str, str]:
+    """The report's HTML, by file name."""
+    contents = _contents(chapters, run, "", frontispiece)
+    studies = {chapter_page(chapter.name): chapter for chapter in chapters}
+    names = page_names([chapter.name for chapter in chapters], bool(contents["papers"]))
+    if names == [OPENING]:
+        return {OPENING: render("report.html", **contents)}
+    # Each anchor starts with the name of its chapter, or is one of these.
+    contents["homes"] = {chapter.name: name for name, chapter in studies.items()}
+    contents["homes"] |= {"findings": OPENING, "provenance": PROVENANCE}
+    if contents["papers"]:
+        contents["homes"] |= dict.fromkeys(("scoreboard", "filters", "scores"), SCOREBOARD)
+    return {
+        name: render("page.html", **contents, page=name, shown=studies.get(name)) for name in names
+    }
+
+
+def _contents(
+    chapters: Sequence[Chapter], run: Mapping[str, object], root: str, frontispiece: str
+) -> dict[str, Any]:
     chapters = sorted(chapters, key=lambda chapter: (chapter.own, chapter.ours))
     papers = [chapter for chapter in chapters if chapter.is_paper]
-    return render(
-        template,
-        title="Models of bounded rationality, " + ("replicated" if papers else "estimated"),
-        chapters=chapters,
-        papers=papers,
-        has_opening=bool(papers) or len(chapters) > 1,
-        frontispiece=frontispiece,
-        recorded=recorded_beside(papers, run),
-        scope=_scope(run),
-        run=run,
-        root=root,
-        versions=software(),
-    )
+    return {
+        "title": "Models of bounded rationality, " + ("replicated" if papers else "estimated"),
+        "chapters": chapters,
+        "papers": papers,
+        "has_opening": bool(papers) or len(chapters) > 1,
+        "frontispiece": frontispiece,
+        "recorded": recorded_beside(papers, run),
+        "scope": _scope(run),
+        "run": run,
+        "root": root,
+        "versions": software(),
+        "homes": {},
+        "settings_file": SETTINGS_FILE,
+        "has_pdf": shutil.which("pdflatex") is not None,
+    }
 
 
 def _scope(run: Mapping[str, object]) -> str:
@@ -78,8 +108,10 @@ def write_report(folder: Path, chapters: Sequence[Chapter], run: Mapping[str, ob
     write_text(folder / "exhibits.csv", exhibit_list(chapters))
     if papers:
         draw_frontispiece(folder, papers, recorded_beside(papers, run))
-    for file, template in {"report.tex": "report.tex", "index.html": "report.html"}.items():
-        write_text(folder / file, document(template, chapters, run, "", STEM if papers else ""))
+    picture = STEM if papers else ""
+    write_text(folder / "report.tex", document("report.tex", chapters, run, "", picture))
+    for name, page in pages(chapters, run, picture).items():
+        write_text(folder / name, page)
 
 
 def scoreboard(chapters: Sequence[Chapter]) -> str:

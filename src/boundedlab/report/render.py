@@ -1,9 +1,6 @@
 """Jinja environments for HTML, LaTeX and Markdown. All escape whatever is not marked as markup."""
 
-import math
 import re
-from collections import Counter
-from collections.abc import Mapping, Sequence
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -11,12 +8,11 @@ from typing import Any
 import jinja2
 from markupsafe import Markup
 
-from boundedlab.report.chapter import Chapter, Score, StoredExhibit
-from boundedlab.report.recorded import Recorded
+from boundedlab.report.cell_notes import cause_counts, cell_notes, packed_scores
 from boundedlab.report.table import Heading, cell_text, published_text
 from boundedlab.report.tallies import ReadingsGrid, Tally, by_group, main_claim, replication
 from boundedlab.report.text import Rich, mathml, to_html, to_latex, to_plain
-from boundedlab.report.verdicts import ComparedNumber, Group, Verdict
+from boundedlab.report.verdicts import Cause, ComparedNumber, Group
 from boundedlab.report.wording import capitalised
 
 TEMPLATES = Path(__file__).parent / "templates"
@@ -41,13 +37,14 @@ def _environment(**options: Any) -> jinja2.Environment:
         **options,
     )
     environment.filters.update(
-        cell=cell_text, published=published_text, plain=to_plain, notes=_notes, duration=_duration
+        cell=cell_text, published=published_text, plain=to_plain, duration=_duration
     )
     environment.filters.update(
         by_group=by_group, readings_grid=ReadingsGrid.of, capitalised=capitalised, tally=Tally.of
     )
     environment.filters.update(replication=replication, main_claim=main_claim)
-    environment.globals.update(groups=list(Group))
+    environment.filters.update(cell_notes=cell_notes, cause_counts=cause_counts)
+    environment.globals.update(groups=list(Group), causes=list(Cause))
     environment.tests.update(
         comparison=lambda cell: isinstance(cell, ComparedNumber),
         heading=lambda row: isinstance(row, Heading),
@@ -61,7 +58,7 @@ def _html() -> jinja2.Environment:
         autoescape=True, finalize=lambda value: to_html(value) if isinstance(value, Rich) else value
     )
     environment.filters.update(
-        equation=lambda source: mathml(source, "block"), markup=Markup, scores=_packed_scores
+        equation=lambda source: mathml(source, "block"), markup=Markup, scores=packed_scores
     )
     return environment
 
@@ -101,41 +98,8 @@ def _latex() -> jinja2.Environment:
 
 
 def _breakable(path: str) -> Verbatim:
-    """A file's name, which may break across lines at its separators."""
-    return Verbatim(r"\allowbreak{}".join(map(to_latex, re.split(r"(?<=[/_])", path))))
-
-
-def _notes(scores: Sequence[Score]) -> list[tuple[Verdict, int, str]]:
-    """Each distinct note, with its verdict and the number of cells that it covers."""
-    counted = Counter((score.verdict, score.note) for score in scores if score.note)
-    return [(verdict, count, note) for (verdict, note), count in sorted(counted.items())]
-
-
-def _packed_scores(
-    chapters: Sequence[Chapter], recorded: Mapping[str, Recorded]
-) -> dict[str, object]:
-    """The scoreboard for the page's script. Each note is stored once, to keep the page small."""
-    notes: dict[str, int] = {}
-
-    def figure(number: float) -> str:
-        return "" if math.isnan(number) else f"{number:.4g}"
-
-    def pack(study: str, exhibit: StoredExhibit, score: Score) -> list[str | int]:
-        cells = [score.row, score.column, score.published]
-        cells += [figure(score.reproduced), figure(score.tolerance), score.verdict]
-        if recorded:
-            past = recorded.get(study, Recorded()).score(exhibit, score)
-            words = [past.verdict, figure(past.reproduced)] if past else []
-            cells.append(": ".join(filter(None, words)))
-        text = f"Weak: {score.weakness}." if score.weakness else score.note
-        return [*cells, notes.setdefault(text, len(notes))]
-
-    exhibits = []
-    for chapter in chapters:
-        for exhibit in chapter.exhibits:
-            rows = [pack(chapter.name, exhibit, score) for score in exhibit.scores]
-            exhibits.append([chapter.name, chapter.title, exhibit.name, exhibit.label, rows])
-    return {"exhibits": exhibits, "notes": list(notes)}
+    """A file's name or an address, which may break across lines at its separators."""
+    return Verbatim(r"\allowbreak{}".join(map(to_latex, re.split(r"(?<=[/_?&=])|(?<=\w\.)(?=\w)", path))))
 
 
 def _duration(seconds: float) -> str:

@@ -16,3 +16,7 @@ function fitTables() {
 
 addEventListener("resize", fitTables);
 fitTables();
+
+// Beside the text there is room for the chapter's contents.
+const contents = document.querySelectorAll("nav details");
+if (contents.length === 1 && matchMedia("(min-width: 60.01rem)").matches) contents[0].open = true;
