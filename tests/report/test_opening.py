@@ -1,7 +1,6 @@
 """What a report shows first, and the recorded verdicts beside a quick run's."""
 
 import importlib
-import json
 import re
 
 import pandas as pd
@@ -11,9 +10,11 @@ from boundedlab.errors import MissingDataError
 from boundedlab.pipeline.config import known_studies, paper_studies
 from boundedlab.report import recorded
 from boundedlab.report.build import build_opening
+from boundedlab.report.cell_notes import GONE_AT_PAPER_SCALE, cell_notes, packed_scores
 from boundedlab.report.chapter import Chapter, Opening, Score, StoredExhibit, StoredPart
-from boundedlab.report.documents import document, scoreboard, write_report
+from boundedlab.report.documents import document, pages, scoreboard, write_report
 from boundedlab.report.exhibit import Study
+from boundedlab.report.page_names import page_names
 from boundedlab.report.tallies import by_group
 from boundedlab.report.text import to_csv_field
 
@@ -61,22 +62,24 @@ def past(tmp_path, monkeypatch):
 def test_the_record_stands_beside_a_quick_run_and_enters_none_of_its_lists(past, tmp_path):
     chapters = [chapter("study", "holds"), chapter("unrecorded", "holds")]
     write_report(tmp_path, chapters, QUICK)
-    page = (tmp_path / "index.html").read_text()
-    assert re.search(r'"label recorded"><span[^>]*>does not hold<.*\n.*>holds<', page)
+    page = (tmp_path / "chapter-study.html").read_text()
+    assert re.search(r'"label recorded"><span[^>]*>does not hold<.*\n.*\n.*>holds<', page)
     assert "<em>Recorded at paper scale:</em> 1 differ." in page
-    packed = json.loads(re.search(r'"application/json">(.*?)</script>', page)[1])
-    assert [one[4][0][5:7] for one in packed["exhibits"]] == [
-        ["matches", "differs: 9.25"],
-        ["matches", ""],
+    packed = packed_scores(chapters, recorded.read_recorded(recorded.FOLDER))
+    assert [[run[0:3:2] for run in one[4][0][3:]] for one in packed["exhibits"]] == [
+        [["1.5", "matches"], ["9.25", "differs"]],
+        [["1.5", "matches"]],
     ]
-    assert r"& \doesnotholdclaim & \holdsclaim" in (tmp_path / "report.tex").read_text()
+    source = (tmp_path / "report.tex").read_text()
+    assert re.search(r"& \\doesnotholdclaim & .* & \\holdsclaim", source)
     assert set(pd.read_csv(tmp_path / "claims.csv")["outcome"]) == {"holds"}
     assert (tmp_path / "scoreboard.csv").read_text() == scoreboard(chapters)
     assert (tmp_path / "frontispiece.svg").stat().st_size > 1000
 
 
 def test_a_run_at_paper_scale_stands_alone(past):
-    assert "Recorded at" not in document("report.html", [chapter("study", "holds")], PAPER, "")
+    page = document("report.html", [chapter("study", "holds")], PAPER, "")
+    assert "Recorded at" not in page.partition("</main>")[0]
 
 
 def test_the_shipped_record_is_read_to_the_counts_of_its_own_summary():
@@ -96,15 +99,16 @@ def test_every_study_has_a_finding_and_a_key_figure(name):
     assert shipped(name).key_figure
 
 
-def test_papers_come_first_and_each_chapter_opens_on_its_finding_and_figure():
+def test_papers_come_first_and_each_chapter_opens_on_its_finding():
     chapters = [chapter("mine", own=True), chapter("race", ours=True), chapter("paper", "holds")]
     page = document("report.html", chapters, PAPER, "")
     assert re.findall(r'<th scope="row"><a href="#(\w+)"', page) == ["paper", "race", "mine"]
-    assert re.findall(r'<h2 id="(\w+)">.*\n<p class="finding">.*\n<figure', page) == [
+    assert re.findall(r'<h2 id="(\w+)">.*\n.*\n<p class="finding">', page) == [
         "paper",
         "race",
         "mine",
     ]
+    assert page.count('class="key-figure"') == 3
     assert page.count("We replicate:") == page.count("replicates no paper") == 1
 
 
@@ -130,3 +134,54 @@ def test_only_a_finding_that_the_run_did_not_compute_is_marked_recorded():
     assert opening(finding=lacking) == Opening(finding="Needs a file.")
     with pytest.raises(ValueError, match="no exhibit 'figure_9'"):
         opening(key_figure="figure_9")
+
+
+def main_result(outcome, **more):
+    claim = {"statement": "Prices are <sticky>.", "outcome": outcome, "evidence": "", "main": True}
+    return chapter(claims=[claim | {"primary": "printed"} | more])
+
+
+def test_the_opening_and_the_chapter_lead_with_whether_the_paper_replicated():
+    chapters = [main_result("does not hold", agree=2, disagree=1), chapter("index", own=True)]
+    written = pages(chapters, PAPER)
+    assert list(written) == page_names(["study", "index"], has_papers=True)
+    assert len(written) == 5
+    source = document("report.tex", chapters, PAPER, "")
+    opening, rest = source.split(r"\section{study}")
+    for text in (written["index.html"], written["chapter-study.html"], opening, rest):
+        said = text.index("The main result is not reproduced from the paper")
+        assert text.index("Did it replicate?") < said < text.index("The main claim: Prices are")
+        assert "<sticky>" not in text
+    for text in (written["chapter-study.html"], rest):
+        parts = ["come out as printed?", "Is that robust?", "2 agree, 1 disagrees", "Primary read"]
+        assert sorted(parts, key=text.index) == parts
+
+
+def test_a_quick_run_leads_with_the_recorded_verdict_and_says_so(tmp_path, monkeypatch):
+    write_report(tmp_path, [main_result("holds")], PAPER)
+    monkeypatch.setattr(recorded, "FOLDER", tmp_path)
+    chapters = [main_result("cannot tell", reason="stand-in data"), chapter("race", ours=True)]
+    written = pages(chapters, QUICK)
+    assert "<em>Recorded:</em> <strong>The main result replicates." in written["index.html"]
+    assert "Did it replicate? As recorded at paper scale" in written["chapter-study.html"]
+    source = document("report.tex", chapters, QUICK, "")
+    assert "As recorded at paper scale: The main result replicates." in source
+
+
+def test_a_report_of_one_chapter_is_one_page():
+    assert list(pages([chapter()], PAPER)) == ["index.html"]
+
+
+def test_a_note_names_its_cells_and_blames_no_paper_for_a_gap_that_the_full_run_lacks():
+    def score(row, verdict, note=""):
+        return chapter().scores[0].model_copy(update={"row": row, "verdict": verdict, "note": note})
+
+    guess = "Suspected: the paper's search."
+    table = exhibit("table_1", scores=[score(row, "differs", guess) for row in "xyz"])
+    then = [score("x", "matches"), score("y", "differs"), score("z", "differs")]
+    past = recorded.Recorded(numbers={"table_1": {(one.row, "b"): one for one in then}})
+    assert cell_notes(table, past) == [
+        ("differs", "x: b", GONE_AT_PAPER_SCALE),
+        ("differs", "y: b; z: b", guess),
+    ]
+    assert cell_notes(table, None) == [("differs", "x: b; y: b; z: b", guess)]

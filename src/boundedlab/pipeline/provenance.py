@@ -25,7 +25,7 @@ def described(plan: StudyPlan, inputs: Mapping[str, Record]) -> dict[str, Record
     """The jobs' records, each with its `vintage`, `addresses` and what its checksum is of."""
     located = {name: one for task in plan.tasks.values() for name, one in task.series.items()}
     series = {
-        name: record | (_origin(name, located[name], record["sha256"]) if name in located else {})
+        name: record | (_origin(name, located[name], record) if name in located else {})
         for name, record in inputs.items()
     }
     files = {
@@ -53,8 +53,8 @@ def changed_settings(plan: StudyPlan) -> dict[str, str]:
     return {key: _yaml([value], flow=True).strip()[1:-1] for key, value in changes}
 
 
-def _origin(name: str, located: Located, sha256: str) -> Record:
-    source, path = located.source, located.path
+def _origin(name: str, located: Located, read: Record) -> Record:
+    source, path, sha256 = located.source, located.path, read["sha256"]
     if path is None:
         assert source.stand_in is not None
         return _stand_in(source.stand_in)
@@ -65,8 +65,10 @@ def _origin(name: str, located: Located, sha256: str) -> Record:
     record = read_record(path) if path.is_relative_to(DOWNLOADS) else None
     if record and record.source != BY_HAND and record.sha256 == sha256:
         addresses, vintage = record.source.split(), _downloaded_vintage(record)
-    reading = {"column": source.column} | source.reading
+    reading: Record = {"column": source.column, **source.reading}
+    folder = source.file.removesuffix(path.name) if source.is_own_file else ""
     return {
+        "origin": read["origin"].replace(folder + path.name, path.name),
         "vintage": vintage,
         "addresses": [_without_password(one) for one in addresses if one],
         "checksum_of": f"the whole file {path.name}",

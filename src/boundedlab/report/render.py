@@ -99,7 +99,9 @@ def _latex() -> jinja2.Environment:
 
 def _breakable(path: str) -> Verbatim:
     """A file's name or an address, which may break across lines at its separators."""
-    return Verbatim(r"\allowbreak{}".join(map(to_latex, re.split(r"(?<=[/_?&=])|(?<=\w\.)(?=\w)", path))))
+    return Verbatim(
+        r"\allowbreak{}".join(map(to_latex, re.split(r"(?<=[/_?&=])|(?<=\w\.)(?=\w)", path)))
+    )
 
 
 def _duration(seconds: float) -> str:
