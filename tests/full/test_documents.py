@@ -97,27 +97,29 @@ def test_the_opening_page_is_short_and_leads_with_contents_and_verdicts(page, re
     assert set(attributes(page, ".files a", "href")) >= files
 
 
-def test_each_chapter_answers_the_two_questions_from_the_record_beside_this_run(page, report):
+def test_each_chapter_answers_the_two_questions_from_the_record_beside_this_run(
+    page, bundled_report
+):
     for study, claims in recorded("claims.csv").groupby("study"):
-        page.goto((report / f"chapter-{study}.html").as_uri())
+        page.goto((bundled_report / f"chapter-{study}.html").as_uri())
         assert page.locator("td.recorded .outcome").all_inner_texts() == claims["outcome"].tolist()
-        ours = listed(report / "claims.csv").query("study == @study")["outcome"].tolist()
+        ours = listed(bundled_report / "claims.csv").query("study == @study")["outcome"].tolist()
         assert page.locator("[data-label='In this run'] .outcome").all_inner_texts() == ours
         assert "Is that robust?" in page.inner_text(".questions thead")
         assert page.locator(".questions ~ .key-figure").count() == 1
 
 
-def test_links_to_the_anchors_of_index_html_lead_to_their_pages(page, report):
+def test_links_to_the_anchors_of_index_html_lead_to_their_pages(page, bundled_report):
     homes = {"scoreboard": "scoreboard", "provenance": "provenance", "findings": "index"}
     for anchor in ("lower_bound", "animal_spirits-table_1", "cognitive_discounting-claim-2"):
         homes[anchor] = f"chapter-{anchor.partition('-')[0]}"
     for anchor, home in homes.items():
-        page.goto(f"{(report / 'index.html').as_uri()}#{anchor}", wait_until="commit")
+        page.goto(f"{(bundled_report / 'index.html').as_uri()}#{anchor}", wait_until="commit")
         page.wait_for_url(f"**/{home}.html#{anchor}")
         assert 0 <= page.locator(f"#{anchor}").bounding_box()["y"] + 1 < 100
-    for one in listed(report / "exhibits.csv").itertuples():
+    for one in listed(bundled_report / "exhibits.csv").itertuples():
         for file in (f"chapter-{one.study}.html", f"{one.study}/index.html"):
-            assert f'id="{one.study}-{one.exhibit}"' in (report / file).read_text()
+            assert f'id="{one.study}-{one.exhibit}"' in (bundled_report / file).read_text()
 
 
 def test_the_filters_find_each_runs_verdicts_and_causes(page, report):
@@ -144,19 +146,21 @@ def test_the_filters_find_each_runs_verdicts_and_causes(page, report):
 
 
 @pytest.mark.parametrize("file", ["scoreboard.html", "heuristic_switching/index.html"])
-def test_filters_and_their_rows_are_as_they_were_after_back(page, report, file):
+def test_filters_and_their_rows_are_as_they_were_after_back(page, bundled_report, file):
     def state():
         values = page.eval_on_selector_all("select, input", "all => all.map((one) => one.value)")
         return values, page.inner_text("output"), page.inner_text("#scores tbody")
 
-    page.goto((report / file).as_uri())
+    page.goto((bundled_report / file).as_uri())
     page.select_option("[name=study]", "heuristic_switching")
     page.select_option("[name=exhibit]", "table_1")
     page.select_option("[name=recorded]", "matches")
     page.fill("[name=text]", "switching_")
     page.click("#more")
     before = state()
-    rows = both_runs(report).query("study == 'heuristic_switching' and exhibit == 'table_1'")
+    rows = both_runs(bundled_report).query(
+        "study == 'heuristic_switching' and exhibit == 'table_1'"
+    )
     wanted = rows["column"].str.contains("switching_") & rows["verdict_then"].eq("matches")
     assert shown(page) == wanted.sum() > 25
     page.locator("#scores a").first.click()
@@ -201,8 +205,8 @@ def test_each_cell_gives_its_own_cause(page, report):
         assert clicked, study
 
 
-def test_a_table_leads_to_the_causes_of_its_recorded_differences(page, report):
-    page.goto((report / "chapter-animal_spirits.html").as_uri())
+def test_a_table_leads_to_the_causes_of_its_recorded_differences(page, bundled_report):
+    page.goto((bundled_report / "chapter-animal_spirits.html").as_uri())
     page.click("#animal_spirits-table_1 >> text=Their causes")
     page.wait_for_url("**/scoreboard.html*")
     scores = recorded("scoreboard.csv").query("study == 'animal_spirits' and exhibit == 'table_1'")
