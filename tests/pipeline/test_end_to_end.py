@@ -104,7 +104,8 @@ def test_a_users_text_stays_text(report):
     if not (shutil.which("pdflatex") and shutil.which("pdftotext")):
         pytest.skip("needs pdflatex and pdftotext")
     text = subprocess.check_output(["pdftotext", "-layout", report / "report.pdf", "-"], text=True)
-    # Once in the table and once in a figure.
+    # Once in the table and once in a figure, before the provenance lists the settings.
+    text = text.partition("Changed from the shipped")[0]
     assert " ".join(text.split()).count("S&P 500 95% sigma_y <b>$x$</b> \\input{x} é") == 2
 
 
