@@ -13,6 +13,7 @@ from boundedlab.core.particles.particle_filter import Filtered
 from boundedlab.errors import ModelError
 from boundedlab.estimators.posterior import smc
 from boundedlab.estimators.posterior.evidence import WeightedDraws
+from boundedlab.estimators.posterior.extra_draws import until_converged
 from boundedlab.estimators.posterior.sampler import Effort, summed
 from boundedlab.fitting.posterior import CostlyPosterior
 from boundedlab.fitting.problem import Problem
@@ -41,6 +42,8 @@ from boundedlab.studies.lower_bound.settings import (
 Values = Mapping[str, float]
 Cloud = tuple[Floats, Floats]
 """Points and their weights."""
+# An extra batch draws as a later run would, and must share its random numbers with none.
+_RUNS_APART = 1_000_000
 
 
 def numerics_of(spec: Specification, choice: Filter | None = None) -> Numerics:
@@ -150,15 +153,23 @@ def posterior(settings: SamplerRun, context: Context) -> Outputs:
     """The first earlier task has the sample. Any others are runs of this model to start from."""
     sample, *earlier = context.inputs.values()
     model = settings.model
-    found = sample_posterior(
-        settings,
-        sample.table("sample").to_numpy(),
-        context.seed,
-        start=weighted(stored_draws(context, model), model) if earlier else None,
-        threads=context.threads,
-        checkpoint=context.checkpoints and context.checkpoints / "smc.npz",
-        say=context.say,
-    )
+
+    def draw(batch: int, start: WeightedDraws | None) -> Any:
+        return sample_posterior(
+            settings.model_copy(update={"run": settings.run + batch * _RUNS_APART}),
+            sample.table("sample").to_numpy(),
+            context.seed,
+            start=start,
+            threads=context.threads,
+            checkpoint=context.checkpoints and context.checkpoints / f"smc{batch or ''}.npz",
+            say=context.say,
+        )
+
+    start = weighted(stored_draws(context, model), model) if earlier else None
+    found = draw(0, start)
+    if settings.importance and settings.is_last:
+        before = start if settings.run > 1 else None
+        found = until_converged(draw, found, before, settings.importance.extra_batches)
     draws = pd.DataFrame(found.points, columns=estimated(model))
     draws = draws.assign(weight=found.weights, log_likelihood=found.log_likelihoods)
     if isinstance(found, WeightedDraws):

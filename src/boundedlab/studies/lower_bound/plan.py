@@ -40,21 +40,19 @@ def tasks(settings: Settings) -> list[Task]:
                 estimation = _ours(settings, model, run, _variant(settings, errors))
                 if errors == "absolute" and model.startswith("bounded"):
                     estimation = _with_more_particles(estimation)
+                estimation = estimation.model_copy(update={"is_last": run == settings.runs})
                 # Later runs draw afresh, from a density fitted to the first one's posterior.
-                after = ["sample"] if run == 1 else ["sample", names[0]]
+                after = ["sample", *names[: run - 1 if estimation.is_last else min(run - 1, 1)]]
                 samplers.append(_sampler(name, estimation, settings, after))
-        # This prior moves the policy shock's SD too far for the other draws to be reweighted.
-        estimation = _ours(settings, model, 1, _variant(settings, "absolute"))
-        estimation = estimation.model_copy(update={"inverse_gamma": "freedom"})
-        samplers.append(_sampler(f"{model}_freedom_1", estimation, settings))
+        samplers += _with_degrees_of_freedom(settings, model)
     pooled = ("sample", *(task.name for task in samplers))
     return [
         _sample("sample", settings.sample),
         *samplers,
         Task("posteriors", "pooling:pool", Pooling(runs=settings.runs), after=pooled),
         *(_paths(settings, errors) for errors in ERROR_READINGS),
-        *_experiments(settings),
         *_checks(settings),
+        *_experiments(settings),
     ]
 
 
@@ -94,6 +92,20 @@ def _ours(
     changes |= {"schedule": settings.adaptive, "importance": settings.importance}
     changes["filter"] = settings.filter_for("adaptive")
     return _papers(settings, model, run).model_copy(update=changes)
+
+
+def _with_degrees_of_freedom(settings: Settings, model: ModelName) -> list[Task]:
+    """This prior moves the shocks' SDs too far for reweighted draws to converge."""
+    prior = {"inverse_gamma": "freedom"}
+    absolute = _ours(settings, model, 1, _variant(settings, "absolute")).model_copy(update=prior)
+    found = [_sampler(f"{model}_freedom_1", absolute, settings)]
+    if settings.importance.extra_batches:
+        printed = _ours(
+            settings, model, 0, _variant(settings, "relative"), settings.check_particles
+        ).model_copy(update=prior)
+        after = ["sample", *converged_runs(settings, [model])]
+        found.append(_sampler(f"{model}_relative_freedom_1", printed, settings, after))
+    return found
 
 
 def _with_more_particles(estimation: SamplerRun) -> SamplerRun:
@@ -143,11 +155,12 @@ def _paths(settings: Settings, errors: ErrorReading) -> Task:
 
 def _experiments(settings: Settings) -> list[Task]:
     grids = {name: check.grid for name, check in settings.checks.items() if check.grid}
-    offered = dict(settings) | {"grids": grids}
+    papers = [f"check_{name}_{MODELS[0]}" for name in filter(None, [settings.papers_check])]
+    offered = dict(settings) | {"grids": grids, "papers_posterior": next(iter(papers), None)}
     relative, absolute = (converged_runs(settings, MODELS, errors) for errors in ERROR_READINGS)
     experiments: dict[str, tuple[str, type[PosteriorExperiment], list[str]]] = {
         "implications": ("implications:compute", Implications, relative + absolute),
-        "regions": ("regions:compute", RegionExperiment, relative + absolute),
+        "regions": ("regions:compute", RegionExperiment, relative + absolute + papers),
         "filters": ("filter_comparison:compute", FilterExperiment, relative),
     }
     return [

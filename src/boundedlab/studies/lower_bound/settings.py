@@ -174,6 +174,8 @@ class Importance(Section):
     """The final ones, which alone enter the results."""
     guided_particles: StateParticles
     """The least for the guided filter, whose noise goes straight into the weights."""
+    extra_batches: int = Field(default=0, ge=0, le=100)
+    """How often an estimate that has not converged may take as many final draws again."""
 
 
 class Paths(Section):
@@ -197,6 +199,8 @@ class SamplerRun(Section):
     importance: Importance | None = None
     """With it, the adaptive schedule ends in as many importance draws as there are `particles`."""
     inverse_gamma: PriorReading = "sd"
+    is_last: bool = True
+    """Whether no later run adds draws from the same posterior."""
 
     @field_validator("specification", mode="before")
     @classmethod
@@ -248,6 +252,8 @@ class News(Section):
     """In per cent a quarter."""
     dates: list[Quarter] = Field(min_length=1)
     horizon: PeriodCount = Field(ge=2)
+    draws: DrawCount = 4
+    """From each posterior, for the verdicts."""
 
 
 class Regions(Section):
@@ -256,6 +262,8 @@ class Regions(Section):
     points: tuple[Annotated[PointCount, Field(ge=2)], Annotated[PointCount, Field(ge=2)]]
     discounts: list[Annotated[float, Field(gt=0, le=1)]] = Field(min_length=1)
     """The values that M and M^f take in turn."""
+    draws: DrawCount = 8
+    """From each posterior, for the verdicts. Each tries a few cells of the plane."""
 
 
 class FilterComparison(Section):
@@ -277,6 +285,8 @@ class Implications(PosteriorExperiment):
 
 class RegionExperiment(PosteriorExperiment):
     regions: Regions
+    papers_posterior: str | None = None
+    """The task that estimates the bounded notional-rate model with the paper's solver."""
 
 
 class FilterExperiment(PosteriorExperiment):
@@ -325,6 +335,14 @@ class Settings(Section):
         method = method or self.filter
         least = self.importance.guided_particles * ((schedule, method) == ("adaptive", "guided"))
         return Filter(method=method, particles=max(self.filter_particles[method], least))
+
+    @property
+    def papers_check(self) -> str | None:
+        """The check that is run with the paper's solver on its own grid and sample, if any."""
+        for name in self.checks_to_run:
+            if self.checks[name].grid == self.specification.grid and not self.checks[name].sample:
+                return name
+        return None
 
     @field_validator("checks", mode="before")
     @classmethod
