@@ -12,7 +12,7 @@ checks_to_run: [paper, civilian]
 check_particles: 2000
 filtering: {particles: 2000, draws: 120}
 spells: {draws: 120, paths: 100, periods: 1000}
-news: {draws: 200}
+news: {draws: 120}
 regions: {points: [31, 11], draws: 600}
 comparison: {bootstrap: 39600, tempered: 10800, runs: 100, ladder: [64, 128, 256, 512], ladder_runs: 20}
 # Separate jobs use cores better than threads do. Raise this if you have over 20 cores.

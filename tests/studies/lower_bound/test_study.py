@@ -8,6 +8,7 @@ from boundedlab.core.particles.particle_filter import WeightsVanishedError
 from boundedlab.data.reader import read_series
 from boundedlab.errors import ConfigError, DataError
 from boundedlab.models.lower_bound.dynamics import simulate
+from boundedlab.models.lower_bound.responses import mean_spells, news_response
 from boundedlab.models.lower_bound.solver import NotSolvedError
 from boundedlab.pipeline.config import load_study
 from boundedlab.pipeline.context import Context
@@ -15,7 +16,6 @@ from boundedlab.report.verdicts import Published
 from boundedlab.studies.lower_bound import estimation, plan
 from boundedlab.studies.lower_bound.diagnostics import refined
 from boundedlab.studies.lower_bound.exhibits.estimates import cause_of
-from boundedlab.studies.lower_bound.implications import mean_spells, news_response
 from boundedlab.studies.lower_bound.sample import build
 from boundedlab.studies.lower_bound.settings import Filter, NumericalVariant
 
@@ -142,7 +142,7 @@ def test_our_likelihood_has_settled_where_the_papers_grid_has_not(sample):
     [
         ([0.5, 0.6], 0.86, 0.1, "Shown: the paper's method has not converged"),
         ([0.5, 0.95], 0.7, 0.1, "Shown: the paper's method leaves this to chance"),
-        ([0.5, 0.6], 0.7, 0.86, "Shown: with absolute"),
+        ([0.5, 0.6], 0.7, 0.86, "Chosen to match: with absolute"),
         ([0.5, 0.6], np.nan, 0.7, "Unexplained"),
     ],
 )

@@ -54,11 +54,18 @@ class PosteriorPoint:
         """`count` draws from the posterior; for published means, just those."""
         if self.draws is None:
             return [self.values]
-        chosen = self.draws.iloc[equal_weights(self.draws["weight"].to_numpy(), count)]
-        return [_values(row) for _, row in chosen[estimated(self.model)].iterrows()]
+        return [values for _, values in resampled(self.draws, self.model, count)]
 
     def solutions(self, settings: PosteriorExperiment, count: int) -> list[AnySolution]:
         return [solve_model(self.spec(settings), self.model, one) for one in self.chosen(count)]
+
+
+def resampled(
+    draws: pd.DataFrame, model: ModelName, count: int
+) -> list[tuple[int, dict[str, float]]]:
+    """Equally weighted draws, each with its row among the weighted ones. A heavy one recurs."""
+    rows, values = equal_weights(draws["weight"].to_numpy(), count), draws[estimated(model)]
+    return [(int(row), _values(values.iloc[row])) for row in rows]
 
 
 def posterior_point(

@@ -41,7 +41,7 @@ def table_1(run: Run) -> Content:
     if run.has("sample_civilian"):
         other = run.results["sample_civilian"].table("sample")["output_growth"].mean()
         if _matches(run.published()["a_bar", "sample_mean"], other):
-            growth = "Shown: another measure of population."
+            growth = "Chosen to match: another measure of population."
         growth += f" Per civilian aged 16 or more, the mean is {other:.3f}."
     inflation = ""
     if _matches(run.published()["pi_bar", "sample_mean"], round(sample["inflation"].mean(), 1)):
@@ -100,8 +100,9 @@ def cause_of(published: Published, runs: pd.Series, printed: float, absolute: fl
         return f"Shown: the paper's method leaves this to chance. Its runs give {each}."
     if _matches(published, absolute):
         return (
-            f"Shown: with absolute measurement errors the estimate, {signed(absolute, decimals)}, "
-            "matches. That reading was found by search, and does not reproduce the whole table."
+            "Chosen to match: with absolute measurement errors the estimate, "
+            f"{signed(absolute, decimals)}, matches. That reading was found by search, and does "
+            "not reproduce the whole table."
         )
     return (
         f"Unexplained: no run of the paper's method matches ({each}), nor does the converged "
@@ -154,9 +155,10 @@ def table_2(run: Run) -> Content:
         f"sampler and the {settings.filter} filter. Verdicts concern the paper's "
         f"method: its grid, {settings.particles:,} parameter particles and {settings.fixed.stages} "
         "stages. The range is that of its runs. A match that our converged estimate does not share "
-        f"is counted apart. Each of our runs ends with {settings.importance.draws:,} importance "
-        "draws, and the error is their numerical standard error. The last column has the mean with "
-        f"absolute measurement errors. Of our {sum(len(estimated(one)) for one in MODELS)} means, "
+        f"is counted apart. Each of our runs ends with at least {settings.importance.draws:,} "
+        "importance draws, and the error is their numerical standard error. The last column has "
+        "the mean with absolute measurement errors. "
+        f"Of our {sum(len(estimated(one)) for one in MODELS)} means, "
         f"{inside[PRINTED]} lie in the published intervals, and {inside[ABSOLUTE]} with absolute "
         f"errors. {too_coarse(run)}",
     )
@@ -190,6 +192,8 @@ def extra_failures(run: Run) -> Content:
         "absolute": "The same with absolute errors",
         "freedom": "And the prior with 5 d.f.",
     }
+    if run.settings.importance.extra_batches:
+        titles["relative_freedom"] = "That prior with the printed errors"
     rows: Rows = []
     for schedule, title in titles.items():
         rows.append(Heading(title))

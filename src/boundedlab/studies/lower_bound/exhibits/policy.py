@@ -26,6 +26,10 @@ ATTENTIVE = {"color": BLUE, "linestyle": ":", "label": "Bounded, notional, with 
 RESPONSES = {"output": "Output", "inflation": "Inflation", "rate": "Nominal rate"}
 
 
+def _median_spell(durations: pd.Series) -> str:
+    return f"{durations.median():.1f}" if len(durations) else "none (no path reaches the bound)"
+
+
 def figure_3(run: Run) -> Content:
     spells = run["implications"].table("spells")
     figure, grid = panels(2, 2, row_height=2)
@@ -49,7 +53,7 @@ def figure_3(run: Run) -> Content:
         if both.max() < start:
             below.set_ylim(0, 1)
             below.text(0.5, 0.5, "No path in this range", ha="center", transform=below.transAxes)
-        medians.append(" and ".join(f"{values.median():.1f}" for values in durations.values()))
+        medians.append(" and ".join(map(_median_spell, durations.values())))
         share = where(spells, source=source).groupby("model")["share"].mean()
         shares.append(" and ".join(f"{share[model]:.3%}" for model in NOTIONAL_MODELS))
     grid[0, 0].set_ylabel("Cumulative share of paths")
@@ -90,7 +94,7 @@ def _layers(axes: Axes, layers: dict[str, pd.DataFrame]) -> list[Patch]:
 
 
 def figure_4(run: Run) -> Content:
-    regions = where(run["regions"].table("regions"), solver="paper")
+    regions = run["regions"].table("regions")
     points = run["implications"].table("points")
     discounts = sorted(run.settings.regions.discounts)
     choices: list[dict[str, tuple[float | None, float | None]]] = [

@@ -11,7 +11,12 @@ from boundedlab.interface.priors import InverseGamma, inverse_gamma
 from boundedlab.report.frames import where
 from boundedlab.studies.lower_bound.estimation import weighted
 from boundedlab.studies.lower_bound.exhibits.common import Run
-from boundedlab.studies.lower_bound.settings import ErrorReading, ModelName, estimated
+from boundedlab.studies.lower_bound.settings import (
+    NOTIONAL_MODELS,
+    ErrorReading,
+    ModelName,
+    estimated,
+)
 
 
 class Setup(NamedTuple):
@@ -34,8 +39,8 @@ def posterior(run: Run, model: ModelName, reading: str = PRINTED) -> WeightedDra
     """Where it has no run of its own, another form of the inverse gamma changes the weights."""
     errors, form = SETUPS[reading]
     labels = {"model": model, "schedule": "absolute" if errors == "absolute" else "adaptive"}
-    if (errors, form) == ("absolute", "freedom"):
-        labels["schedule"], form = "freedom", "sd"
+    if form == "freedom" and (errors == "absolute" or run.settings.importance.extra_batches):
+        labels["schedule"], form = "freedom" if errors == "absolute" else "relative_freedom", "sd"
     draws, failures = (
         where(run["posteriors"].table(one), **labels) for one in ("draws", "failures")
     )
@@ -51,6 +56,19 @@ def posterior(run: Run, model: ModelName, reading: str = PRINTED) -> WeightedDra
 def check_posterior(run: Run, check: str, model: ModelName) -> WeightedDraws:
     results = run[f"check_{check}_{model}"]
     return weighted(results.table("draws"), model, results.value("failures"))
+
+
+def usable_checks(run: Run) -> dict[str, list[WeightedDraws]]:
+    """By label, the notional-rate posteriors of each check whose data are as good as the rest."""
+    found = {}
+    for name in run.settings.checks_to_run:
+        tasks = [f"check_{name}_{model}" for model in NOTIONAL_MODELS]
+        if not run.has(tasks[0]) or set(run.caveats(tasks[0])) - set(run.caveats("posteriors")):
+            continue
+        if not any(run[task].value("error") for task in tasks):
+            fits = [check_posterior(run, name, model) for model in NOTIONAL_MODELS]
+            found[run.settings.checks[name].label] = fits
+    return found
 
 
 def summary(found: WeightedDraws, model: ModelName) -> pd.DataFrame:

@@ -74,8 +74,9 @@ def extra_readings(run: Run) -> Content:
             "same numbers for the variances themselves. The inverse gamma prior is the law of a "
             r"shock's SD $\sigma$; or of $\sigma^2$, with the stated moments for $\sigma$; or of "
             r"$\sigma^2$, with the stated mean and SD read as a scale and degrees of freedom. "
-            "The last row has draws of its own; the other priors reweight those of the first form. "
+            "The second form reweights the draws of the first. The third has draws of its own"
         )
+        + (". " if run.settings.importance.extra_batches else " only with absolute errors. ")
         + _DAGGER,
     )
 
