@@ -12,7 +12,7 @@ checks_to_run: [civilian]
 check_particles: 16
 filtering: {particles: 500, draws: 6}
 spells: {draws: 12, paths: 20, periods: 1000}
-news: {draws: 4}
-regions: {points: [7, 4], draws: 8}
+news: {draws: 2}
+regions: {points: [7, 4], draws: 4}
 comparison: {bootstrap: 2000, tempered: 540, runs: 20, ladder: [32, 64], ladder_runs: 5}
 threads: 1
