@@ -20,8 +20,8 @@ STUDY = Study(
         "Keynesian Model with the Zero Lower Bound. CARF Working Paper F-535, University of Tokyo."
     ),
     finding=(
-        "Bounded rationality weakens forward guidance, as the paper says. The ranking of the "
-        "models turns on how one reads the measurement errors."
+        "With the measurement errors as printed, rational expectations fit better than bounded "
+        "rationality, against the paper. Bounded rationality weakens forward guidance, as it says."
     ),
     key_figure="figure_5-2",
     account=Path(__file__).parents[1] / "account.md",
