@@ -94,7 +94,7 @@ def test_readings_found_by_search_or_against_the_text_have_no_vote():
     assert roles == ["primary", "no vote", "no vote", "abstains", "votes"]
     for template in ("report.html", "report.tex"):
         page = document(template, chapters, RUN, "")
-        assert "found by search among 72" in page
+        assert "found by search among at least 72" in page
         assert "1 disagrees; post hoc test" in page
     for name in ("found", "amended", "absent"):
         with pytest.raises(ValueError, match="not among those with a vote"):

@@ -90,7 +90,7 @@ class StoredReading(Stored):
     @property
     def remark(self) -> str:
         """Why it has no vote."""
-        among = f" among {self.tried:,}" if self.tried else ""
+        among = f" among at least {self.tried:,}" if self.tried else ""
         remarks = {f"found by search{among}": self.searched, "not as printed": self.against_text}
         return "; ".join(remark for remark, applies in remarks.items() if applies)
 

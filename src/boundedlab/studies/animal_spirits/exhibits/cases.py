@@ -1,7 +1,7 @@
 """The fits under each reading of the paper, and what a claim's test finds across them."""
 
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 import pandas as pd
@@ -11,7 +11,7 @@ from boundedlab.report.statistics import FEWEST_RUNS
 from boundedlab.report.text import Text, to_plain
 from boundedlab.studies.animal_spirits.exhibits import common
 from boundedlab.studies.animal_spirits.exhibits.common import Run, fits
-from boundedlab.studies.animal_spirits.exhibits.versions import AS_PRINTED, tried, variant_fits
+from boundedlab.studies.animal_spirits.exhibits.versions import AS_PRINTED, variant_fits
 
 Fits = dict[str, pd.DataFrame]
 
@@ -48,19 +48,12 @@ def readings_of(found: Iterable[Case], test: Callable[[Case], Result]) -> list[R
 
 
 def finding_from(run: Run, readings: Sequence[Reading]) -> Finding:
-    """The evidence quotes the first reading with each outcome."""
-    first: dict[bool | None, Reading] = {}
-    for one in readings:
-        first.setdefault(one.holds, one)
-    text: Text = ""
-    for one in first.values():
-        text += f"{one.name}: " + one.evidence + " "
-    outcomes = [one.holds for one in readings]
-    text += f"Of {len(readings)} readings, it holds in {outcomes.count(True)}"
-    text += f" and fails in {outcomes.count(False)}."
-    if found := sum(one.searched for one in readings):
-        text += f" We found {found} of them by searching {tried(run)}."
-    return Finding.across(readings, text)
+    """The evidence quotes the first reading, which is the printed one."""
+    search, count = run.settings.model_search, len(run.settings.data_search)
+    if search:
+        count += len(search.timing) * len(search.inflation_shares) * len(search.simulation)
+    counted = [replace(one, tried=count * one.searched) for one in readings]
+    return Finding.across(counted, readings[0].evidence)
 
 
 def whole_tables(run: Run) -> list[Case]:

@@ -9,7 +9,7 @@ from scipy.special import chdtri
 from scipy.stats import binomtest
 
 from boundedlab.report import statistics
-from boundedlab.report.claims import Finding, Reason
+from boundedlab.report.claims import Finding, Primary, Reason
 from boundedlab.report.exhibit import Claim
 from boundedlab.report.statistics import FEWEST_RUNS, value_of
 from boundedlab.report.text import tex
@@ -17,6 +17,7 @@ from boundedlab.report.wording import greek, listed
 from boundedlab.studies.animal_spirits.exhibits import cases, common
 from boundedlab.studies.animal_spirits.exhibits.cases import Case, Result, finding_from, readings_of
 from boundedlab.studies.animal_spirits.exhibits.common import Run
+from boundedlab.studies.animal_spirits.exhibits.versions import AS_PRINTED
 from boundedlab.studies.animal_spirits.settings import ParameterName, Specification
 
 LEVEL = 0.05
@@ -220,12 +221,21 @@ _HIGH = tex(
     rf"Holds if $\alpha$ exceeds {HIGH_INDEXATION} and its 95% interval excludes zero; the paper "
     f"counts 0.765 as near one. Fails if the whole interval is below {HIGH_INDEXATION}."
 )
+_EURO_AREA = Primary(
+    AS_PRINTED,
+    tex(
+        "Section 4.1 names the HICP, and not the GDP deflator; Section 2 gives the rules, and "
+        r"Section 3 the $\chi^2$ test and the intervals. The seasonal adjustment and the timing of "
+        "the forecast score are our baseline, and we have update 18 of the data in place of 10."
+    ),
+)
 CLAIMS = [
     Claim(
         tex("On euro-area data, the $J$ test does not reject the rational model."),
         rational_is_not_rejected,
         "Section 4.3",
         tex(_NOT_REJECTED),
+        _EURO_AREA,
     ),
     Claim(
         tex(
@@ -234,12 +244,15 @@ CLAIMS = [
         bounded_is_not_rejected,
         "Section 4.3",
         tex(f"{_NOT_REJECTED} {_MARGIN}"),
+        _EURO_AREA,
+        main=True,
     ),
     Claim(
         tex(r"With $\gamma = 1$, the bounded model fits about as well as the rational one."),
         bounded_fits_as_well,
         "Section 4.3, which makes no formal comparison",
         tex(f"Holds if its $J$ is at most {SIMILAR_FIT:.0%} above the rational one. {_MARGIN}"),
+        _EURO_AREA,
     ),
     Claim(
         tex("With strong switching, the $J$ test rejects the bounded model."),
@@ -249,6 +262,7 @@ CLAIMS = [
             rf"Holds if the $\chi^2$ $p$ of the hybrid model with $\gamma = 100$ is below {LEVEL}. "
             rf"The text also names $\gamma = 10$, where Table 1 has $p = 0.295$. {_MARGIN}"
         ),
+        _EURO_AREA,
     ),
     Claim(
         "Switching alone gives too little inertia: lagged output and inflation improve the fit.",
@@ -258,18 +272,21 @@ CLAIMS = [
             rf"Holds if at $\gamma = 1$ they lower $J$ by {GAIN_FROM_LAGS:.1f}, the $\chi^2$ limit "
             f"for two parameters. {_MARGIN}"
         ),
+        _EURO_AREA,
     ),
     Claim(
         "Price indexation is near one in the rational model.",
         rational_indexation_is_high,
         "Sections 1 and 4.3",
         _HIGH,
+        _EURO_AREA,
     ),
     Claim(
         "Price indexation is near one in the bounded model.",
         bounded_indexation_is_high,
         "Sections 1 and 4.3",
         _HIGH,
+        _EURO_AREA,
     ),
     Claim(
         "Optimists and pessimists expect a moderate output gap, roughly one per cent either way.",
@@ -280,6 +297,7 @@ CLAIMS = [
             f"{ABOUT_ONE_PER_CENT[0]:g} to {ABOUT_ONE_PER_CENT[1]:g} per cent, as the published "
             "one does, and fails if it lies wholly outside."
         ),
+        _EURO_AREA,
     ),
     Claim(
         "Memory is estimated to be zero, whatever the intensity of choice.",
@@ -289,15 +307,19 @@ CLAIMS = [
             rf"Holds if the median $\rho$ is below {NEGLIGIBLE_MEMORY} at every $\gamma$. Fails if "
             f"at one it is higher and lowers $J$ by {STANDARD_ERRORS} standard errors."
         ),
+        _EURO_AREA,
     ),
     Claim(
         "On US data, the rational model fits better in each of three samples.",
         rational_wins_in_the_us,
         "Section 4.3",
-        tex(
-            r"Holds if its $\chi^2$ $p$ is the higher in all three. The paper names neither its "
-            r"prices nor its $\gamma$; as printed means consumer prices and $\gamma = 1$. "
-            + _MARGIN
+        tex(rf"Holds if its $\chi^2$ $p$ is the higher in all three. {_MARGIN}"),
+        Primary(
+            AS_PRINTED,
+            tex(
+                r"Section 4.3 gives the samples, but names neither the prices nor $\gamma$. We "
+                r"take consumer prices and $\gamma = 1$, as it does for the euro area."
+            ),
         ),
     ),
 ]

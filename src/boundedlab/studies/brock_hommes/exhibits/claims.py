@@ -7,7 +7,7 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
-from boundedlab.report.claims import Finding, Reading, Reason
+from boundedlab.report.claims import Finding, Primary, Reading, Reason
 from boundedlab.report.exhibit import Claim
 from boundedlab.report.statistics import Z_95
 from boundedlab.report.text import tex
@@ -92,7 +92,8 @@ def weak_test(run: Run) -> Finding:
         power, size = (rejections(run, fits, name, switching) for switching in (True, False))
         text = f"It rejects in {power:.0%} of the runs with switching, and {size:.1%} without."
         runs = [run.settings.beliefs.runs]
-        readings.append(Reading.from_runs(name, power < LOW_POWER, text, runs))
+        holds, departs = power < LOW_POWER, name == PER_PERIOD
+        readings.append(Reading.from_runs(name, holds, text, runs, against_text=departs))
     evidence = (
         "The paper's figures are for log likelihoods per period. "
         + readings[0].evidence
@@ -191,6 +192,13 @@ _FALLS = (
     f"7 and 8, by more than {Z_95} standard errors."
 )
 _OVER_RUNS = f"The paper's test asks for a median of {Z_95} SDs over runs."
+_SEARCH = "The paper names no optimiser, so ours runs until it converges."
+_SIMULATION = Primary(CONVERGED, f"Sections 4.1 and 4.2 give the design. {_SEARCH}")
+_INDICES = Primary(
+    CONVERGED,
+    "Sections 5.1 to 5.3 give the data, the centred mean and the starts, and Table 7 measures "
+    f"significance by the SD over runs. {_SEARCH}",
+)
 CLAIMS = [
     Claim(
         tex(r"Simulated ML recovers the intensity of choice $\beta$, across sizes of noise."),
@@ -198,18 +206,21 @@ CLAIMS = [
         "Section 4.3.3",
         f"Holds if the median is within {CLOSE_SHARE:.0%} or {CLOSE_DISTANCE} of the truth in "
         f"{NEARLY_ALL:.0%} of the cells of Table 10.",
+        _SIMULATION,
     ),
     Claim(
         "Its estimates grow more precise with the length of the series.",
         partial(gains_precision, "periods"),
         "Section 4.3.2",
         _FALLS,
+        _SIMULATION,
     ),
     Claim(
         "Its estimates grow more precise with the number of kernel draws.",
         partial(gains_precision, "draws"),
         "Section 4.3.2",
         _FALLS,
+        _SIMULATION,
     ),
     Claim(
         "The likelihood-ratio test generally has little power to detect switching.",
@@ -217,6 +228,11 @@ CLAIMS = [
         "Section 4.3.9",
         f"Holds if the 5% test rejects in under {LOW_POWER:.0%} of the runs of Tables 20 and 21 "
         "that have switching.",
+        Primary(
+            SUMMED,
+            "Equation 25 sums over periods, and Section 4.3.9 gives the statistic a chi-square "
+            "law, which holds for that sum.",
+        ),
     ),
     Claim(
         tex(r"What limits that test is the flatness of the likelihood in $\beta$."),
@@ -224,36 +240,47 @@ CLAIMS = [
         "Section 4.3.9",
         f"Holds if the power stays under {LOW_POWER:.0%} when the same log likelihoods are summed "
         "over periods, as in the paper's equation 25.",
+        _SIMULATION,
     ),
     Claim(
         "The intensity of choice is largely insignificant in the stock indices.",
         no_switching,
         "Sections 5.4.1 and 6",
         f"Holds if it is insignificant at 5% in {LARGELY:.0%} of the samples. {_OVER_RUNS}",
+        _INDICES,
+        main=True,
     ),
     Claim(
         "The chartists' trend is significantly positive in every index.",
         trend_following,
         "Sections 5.4.1 and 6",
         f"Holds if it is so at 5% in every sample. {_OVER_RUNS}",
+        _INDICES,
     ),
     Claim(
         "The trend stays significantly positive in rolling windows.",
         lasting_trend,
         "Section 5.5.1",
         f"Holds if it is so in {NEARLY_ALL:.0%} of the windows. {_OVER_RUNS}",
+        _INDICES,
     ),
     Claim(
         "Contrarians, added as a third type, are insignificant.",
         no_contrarians,
         "Section 5.4.4",
         f"Holds if their trend is insignificant in both samples of Table 8. {_OVER_RUNS}",
+        _INDICES,
     ),
     Claim(
         "With fixed shares, the likelihood has a unique maximum in the fundamentalists' share.",
         unique_fraction,
         "Section 5.6.2",
         "Holds if the profile likelihood rejects any share at 5%.",
+        Primary(
+            PROFILE,
+            "Section 5.6.2 plots the likelihood with the other parameters held. Such a slice has "
+            "a peak even on a ridge, so it could not fail, and our profile decides.",
+        ),
     ),
     Claim(
         "Fundamentalists are a slight majority, of about 56%.",
@@ -261,5 +288,10 @@ CLAIMS = [
         "Sections 5.6.1 and 6",
         "Holds if the profile likelihood accepts only majorities at 5%, and does not if it "
         "accepts none.",
+        Primary(
+            PROFILE,
+            "Section 5.6.1 takes the median over runs. On a ridge that returns the starting "
+            "points, so it could not fail, and our profile decides.",
+        ),
     ),
 ]

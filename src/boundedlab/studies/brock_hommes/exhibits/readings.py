@@ -1,6 +1,7 @@
 """The ways to read the paper under which its claims are tested."""
 
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -31,7 +32,8 @@ PER_PERIOD, SUMMED = "statistic per period", "summed statistic"
 EXACT, RATIO, TRAILING = "exact ML, robust errors", "likelihood ratio", "trailing mean"
 PROFILE = "profile likelihood"
 NOT_RUN = Reading(IMITATED, None, "This run leaves it out.", Reason.TOO_FEW_RUNS, searched=True)
-TRIED = {"active_set": " Found among three variants.", "simplex": " Found among six variants."}
+TRIED = {"active_set": 3, "simplex": 6}
+"""The variants of each imitation that we tried."""
 
 Rule = Callable[[Sequence[bool]], bool]
 """From whether each sample's estimate is significant, whether a claim holds."""
@@ -55,8 +57,8 @@ def by_search(
     if not run.has("active_set"):
         return [converged, NOT_RUN]
     holds, text = assess(of_grids(run, active_set_fits, names))
-    text, runs = text + TRIED["active_set"], [run.settings.active_set.runs]
-    return [converged, Reading.from_runs(IMITATED, holds, text, runs, needed, searched=True)]
+    imitated = Reading.from_runs(IMITATED, holds, text, [run.settings.active_set.runs], needed)
+    return [converged, replace(imitated, searched=True, tried=TRIED["active_set"])]
 
 
 def rejections(run: Run, fits: Cells, statistic: str, switching: bool) -> float:
@@ -88,10 +90,10 @@ def over_runs(
             yield NOT_RUN
             continue
         pairs = [(draws.median(), draws.std()) for draws in tables]
-        one, searched = by_count(name, _significant(pairs, positive), rule), name == IMITATED
-        text = one.evidence + TRIED["simplex"] * searched
+        one = by_count(name, _significant(pairs, positive), rule)
         runs = [draws.count() for draws in tables]
-        yield Reading.from_runs(name, one.holds, text, runs, reason=one.reason, searched=searched)
+        one = Reading.from_runs(name, one.holds, one.evidence, runs, reason=one.reason)
+        yield replace(one, searched=True, tried=TRIED["simplex"]) if name == IMITATED else one
 
 
 def _significant(pairs: Sequence[tuple[float, float]], positive: bool) -> list[bool | None]:
@@ -116,12 +118,13 @@ def by_count(name: str, significant: Sequence[bool | None], rule: Rule) -> Readi
 def overview(readings: Sequence[Reading]) -> Text:
     text: Text = ""
     for one in readings:
-        text += (" " if text else "") + f"{capitalised(one.name)}: " + one.evidence
+        found = " (found by search)" * one.searched
+        text += (" " if text else "") + f"{capitalised(one.name)}{found}: " + one.evidence
     return text
 
 
 def across_indices(run: Run, readings: Sequence[Reading], evidence: Text) -> Finding:
     if needs(run, "estimates", PAPER_INDICES):
-        lacking = " Some of the paper's indices are missing; see Table 6."
-        return Finding(None, evidence + lacking, Reason.STAND_IN, readings)
+        evidence += " Some of the paper's indices are missing; see Table 6."
+        readings = [replace(one, holds=None, reason=Reason.STAND_IN) for one in readings]
     return Finding.across(readings, evidence)

@@ -2,19 +2,20 @@
 
 import math
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from boundedlab.report import statistics
-from boundedlab.report.claims import Reading, Reason
+from boundedlab.report.claims import Primary, Reading, Reason
 from boundedlab.report.exhibit import Claim, Finding
 from boundedlab.report.text import tex
 from boundedlab.report.wording import signed
 from boundedlab.studies.cognitive_discounting.exhibits import chart, common, theory
 from boundedlab.studies.cognitive_discounting.exhibits.common import BOUNDARY_LIMIT, M_BAR, Run
-from boundedlab.studies.cognitive_discounting.specifications import READINGS
+from boundedlab.studies.cognitive_discounting.specifications import BASELINE, READINGS
 
 SOLVER_TOLERANCE = 1e-6
 IDENTIFIED, IDENTIFIED_IF_EQUAL = 6, 4
@@ -112,7 +113,8 @@ def _named(
         else:
             holds, evidence = judge(name, rows[name])
         holds = None if reason else holds
-        readings.append(Reading(name, holds, evidence, reason or Reason.READING, reading.searched))
+        one = Reading(name, holds, evidence, reason or Reason.READING, reading.searched)
+        readings.append(replace(one, tried=len(common.chart_rows(run, method)) * one.searched))
     return readings
 
 
@@ -239,9 +241,7 @@ def single_equations(run: Run) -> Finding:
         evidence = f"It holds in {holds.mean():.0%} of the pairs of definitions for the two curves."
         readings.append(Reading(name, agreed, evidence, limit or Reason.READING))
     if common.substitutes(run, "is"):
-        readings = [
-            Reading(r.name, None, r.evidence, Reason.STAND_IN, r.searched) for r in readings
-        ]
+        readings = [replace(one, holds=None, reason=Reason.STAND_IN) for one in readings]
     rejected = (chart.counts(run, curve) for curve in CURVES)
     return Finding.across(
         readings,
@@ -258,48 +258,67 @@ _RISE = (
 )
 _SHORT = "is not empty and stops short of the grid's upper edge"
 
+_RESTRICTED = Primary("As printed", "Section 3 gives the restricted model, which we solve exactly.")
+_SIZE = Primary("Our design", "The paper cites these results, and simulates none of its own.")
+_DATA = Primary(
+    BASELINE,
+    "Section 4 names three detrended series and their span, but defines neither them nor the "
+    "bounds. So our baseline decides, which we chose on economic grounds.",
+)
+_CURVES = Primary(
+    BASELINE,
+    "Section 5 and the captions of Figures 2 and 3 give the instruments and the grid, but do not "
+    "define the data. So our baseline decides, which we chose on economic grounds.",
+)
 CLAIMS = [
     Claim(
         "Equation (7) solves the restricted model.",
         closed_form,
         "Section 3",
         f"Holds if its responses of output are within {SOLVER_TOLERANCE:g} of the solver's.",
+        Primary("Rule as stated", "Section 3 states the rule under which (7) is to hold."),
     ),
     Claim(
         "The restricted model identifies six combinations of its nine parameters.",
         six_quantities,
         "Section 3",
         f"{_RANK} {IDENTIFIED}.",
+        _RESTRICTED,
     ),
     Claim(
         tex(r"With $\beta$, $\theta$ and $\phi$ fixed, it identifies the rest, $\bar m$ included."),
         discount_identified,
         "Section 3",
         f"{_RANK} {IDENTIFIED} in those six.",
+        _RESTRICTED,
     ),
     Claim(
         "If its two shocks are equally persistent, it identifies no more than four.",
         equal_persistence,
         "Section 3",
         f"{_RANK} {IDENTIFIED_IF_EQUAL} or less when the persistences are made equal.",
+        _RESTRICTED,
     ),
     Claim(
         "As the persistences meet, the Wald test loses its size.",
         wald_size,
         "Section 3",
         f"Holds if {_RISE}",
+        _SIZE,
     ),
     Claim(
         "The LM test is robust to that weak identification.",
         lm_size,
         "Section 4",
         f"Holds unless {_RISE}",
+        _SIZE,
     ),
     Claim(
         "Maximum likelihood on US data puts " + M_BAR + " near two thirds.",
         two_thirds,
         "Section 4",
         "Holds if the estimate is within two of the paper's SDs of the paper's.",
+        _DATA,
     ),
     Claim(
         "The system's estimates show that there is cognitive discounting: " + M_BAR + " < 1.",
@@ -307,12 +326,18 @@ CLAIMS = [
         "Sections 4 and 6",
         f"Holds if the likelihood ratio against 1 exceeds {BOUNDARY_LIMIT}, its 5% limit on a "
         "boundary.",
+        _DATA,
     ),
     Claim(
         "On data simulated at the estimates, the LM set keeps " + M_BAR + " below 1.",
         simulated_set,
         "Section 4",
         f"Holds if in more than {MOST:.0%} of samples the set found stops short of 1.",
+        Primary(
+            "As printed",
+            "Section 4 gives the length of the samples and the groups. It draws one sample, and we "
+            "draw many.",
+        ),
     ),
     Claim(
         "The system's robust set supports " + M_BAR + " < 1 for the US.",
@@ -321,12 +346,15 @@ CLAIMS = [
         "Holds if on US data the search finds a 95% set that stops short of 1, both for the "
         "paper's first group of five parameters and for all. It can miss part of a set, which "
         "favours the claim.",
+        _DATA,
+        main=True,
     ),
     Claim(
         "The Phillips curve's 95% robust set bounds " + M_BAR + " below 1.",
         phillips_set,
         "Section 5",
         f"Holds if the joint set's projection {_SHORT}.",
+        _CURVES,
     ),
     Claim(
         "Robust sets from a single equation keep " + M_BAR + " below 1 most of the time.",
@@ -334,5 +362,7 @@ CLAIMS = [
         "Section 6",
         f"Holds if more than {MOST:.0%} of the four sets (IS curve, then Phillips curve; each at "
         f"95% and 90%) have a projection that {_SHORT}.",
+        _CURVES,
+        post_hoc="Letting each curve have its own data, in the chart's readings, came later.",
     ),
 ]

@@ -7,9 +7,9 @@ from functools import partial
 import pandas as pd
 
 from boundedlab.report import statistics
-from boundedlab.report.claims import Finding, Reading, Reason
+from boundedlab.report.claims import Finding, Primary, Reading, Reason
 from boundedlab.report.exhibit import Claim
-from boundedlab.report.statistics import Z_95
+from boundedlab.report.statistics import FEWEST_RUNS, Z_95
 from boundedlab.report.text import tex
 from boundedlab.report.verdicts import STANDARD_ERRORS, Verdict
 from boundedlab.report.wording import listed
@@ -37,6 +37,8 @@ EXACT = {
     "Exact, free shock SDs": ("us_checks", "switching_free_shocks"),
     "Exact, free SDs, printed (8)": ("us_readings", "exact_printed_score"),
 }
+# The paper states 2,000 draws where the authors' code has 4,000, and it fixes the shocks' SDs.
+AGAINST_TEXT = (THEIRS, *list(EXACT)[1:])
 
 
 def gamma_is_recovered(run: Run) -> Finding:
@@ -107,8 +109,7 @@ def memory_ruins_estimates(
         holds = _all(_above(ratio, STANDARD_ERRORS * error, RUIN) for ratio, error in ratios)
         spans.append(f"{min(ratios)[0]:.1f} to {max(ratios)[0]:.1f} times")
         runs = without["gamma"].count(), strong["gamma"].count()
-        reason = Reason.NUMERICAL_ERROR
-        found.append(Reading.from_runs(name, holds, f"{spans[-1]}.", runs, reason=reason))
+        found.append(_reading(name, holds, f"{spans[-1]}.", runs))
     text = (
         f"Their errors are {spans[0]} those without memory if the likelihood carries the memory, "
         f"and {spans[1]} if it leaves it out, as the authors' code does."
@@ -117,18 +118,20 @@ def memory_ruins_estimates(
 
 
 def us_gamma_is_significant(run: Run) -> Finding:
-    low = statistics.quantile(fits(run, "us_readings")["switching_all"]["gamma"], 0.025)
-    holds = _above(low.value, STANDARD_ERRORS * low.standard_error, ZERO)
-    text = f"97.5% of reruns lie above {low.value:.2f}."
-    reruns = Reading.from_runs(
-        THEIRS, holds, text, [low.runs], low.runs_needed, reason=Reason.NUMERICAL_ERROR
-    )
+    reruns, lows = [], []
+    for name, task in RERUNS.items():
+        low = statistics.quantile(fits(run, task)[COLUMNS[0]]["gamma"], 0.025)
+        holds = _above(low.value, STANDARD_ERRORS * low.standard_error, ZERO)
+        text = f"97.5% of reruns lie above {low.value:.2f}."
+        reruns.append(_reading(name, holds, text, [low.runs], low.runs_needed))
+        lows.append(low.value)
     exact = _exact_readings(run, "gamma", lambda value, reach: value > reach)
     text = (
-        f"{_exact_text(run, 'gamma')} With the authors' search, {text} That is the paper's "
-        "criterion, though reruns measure no sampling error."
+        f"97.5% of reruns lie above {lows[0]:.2f} with our search, and above {lows[1]:.2f} with "
+        "the authors'. That is the paper's criterion, though reruns measure no sampling error. "
+        + _exact_text(run, "gamma")
     )
-    return Finding.across([reruns, *exact], text)
+    return Finding.across([*reruns, *exact], text)
 
 
 def us_gamma(run: Run) -> Finding:
@@ -144,8 +147,7 @@ def us_gamma(run: Run) -> Finding:
         holds = False if differs else firm or None
         texts.append(listed(f"{one.reproduced:.2f}" for one in medians))
         runs = [fits(run, task)[column]["gamma"].count() for column in COLUMNS]
-        reason = Reason.NUMERICAL_ERROR
-        found.append(Reading.from_runs(name, holds, f"{texts[-1]}.", runs, reason=reason))
+        found.append(_reading(name, holds, f"{texts[-1]}.", runs))
 
     def reaches_the_range(value: float, reach: float) -> bool | None:
         if value + reach < GAMMA_RANGE[0] or value - reach > GAMMA_RANGE[1]:
@@ -179,7 +181,7 @@ def us_inflation_comes_first(run: Run) -> Finding:
         gaps.append(inflation - output)
         # The sum bounds the difference's standard error, whatever the correlation.
         holds = _above(gaps[-1], Z_95 * (first + second), 0)
-        found.append(Reading(name, holds, f"By {gaps[-1]:.2f}.", Reason.NOT_IDENTIFIED))
+        found.append(_exact_reading(name, holds, f"By {gaps[-1]:.2f}."))
     text = tex(rf"$\phi_\pi - \phi_y$ is {min(gaps):.2f} to {max(gaps):.2f} over the readings.")
     return Finding.across(found, text)
 
@@ -193,6 +195,17 @@ def simulated_is_near_exact(run: Run) -> Finding:
     near = sum(gap <= (ZERO if math.isnan(reach[p]) else reach[p]) for p, gap in gaps.items())
     text = f"That is so for {near} of {len(gaps)}; the largest gap is {max(gaps.values()):.2f}."
     return Finding.from_runs(near == len(gaps), text, [simulated["objective"].count()])
+
+
+def _reading(
+    name: str, holds: bool | None, text: str, runs: Iterable[int], needed: int = FEWEST_RUNS
+) -> Reading:
+    reason, departs = Reason.NUMERICAL_ERROR, name in AGAINST_TEXT
+    return Reading.from_runs(name, holds, text, runs, needed, reason=reason, against_text=departs)
+
+
+def _exact_reading(name: str, holds: bool | None, text: str) -> Reading:
+    return Reading(name, holds, text, Reason.NOT_IDENTIFIED, against_text=name in AGAINST_TEXT)
 
 
 def _above(value: float, reach: float, threshold: float) -> bool | None:
@@ -226,8 +239,7 @@ def _rerun_readings(
     for name, task in RERUNS.items():
         middle = statistics.median(quantity(fits(run, task)[COLUMNS[0]]))
         holds = _above(middle.value, STANDARD_ERRORS * middle.standard_error, threshold)
-        text, reason = f"The median is {middle.value:.2f}.", Reason.NUMERICAL_ERROR
-        found.append(Reading.from_runs(name, holds, text, [middle.runs], reason=reason))
+        found.append(_reading(name, holds, f"The median is {middle.value:.2f}.", [middle.runs]))
     return found
 
 
@@ -246,7 +258,7 @@ def _exact_readings(
         value, error = _exact(run, name, parameter)
         holds = None if math.isnan(error) else test(float(value), Z_95 * float(error))
         text = f"{value:.2f}, with a standard error of {error:.2f}."
-        found.append(Reading(name, holds, text, Reason.NOT_IDENTIFIED))
+        found.append(_exact_reading(name, holds, text))
     return found
 
 
@@ -265,48 +277,71 @@ _BIAS = (
 _RUIN = tex(
     rf"Holds if $\rho = 0.7$ multiplies the root mean squared error of each by {RUIN} or more."
 )
+_ERRATA = "Equations (4), (6) and (8) are corrected as in the authors' code."
+_SIMULATION = Primary(OURS, f"Sections 5.1 and 5.2 give the design and the kernel. {_ERRATA}")
+_MEMORY = Primary("Memory carried", "Section 5.3.5 fixes the memory in (8) at its true value.")
+_MEMORY_TEST = "We rewrote the test to follow the paper's wording."
+_US = Primary(
+    OURS,
+    "Sections 6.1 and 6.2 give the data and 2,000 kernel draws, and footnote 4 a BFGS search for a "
+    f"local maximum within bounds. Ours runs until it converges. {_ERRATA}",
+)
 CLAIMS = [
     Claim(
         "Simulated ML recovers the intensity of choice without bias.",
         gamma_is_recovered,
         "Section 5.3.1",
         f"Holds unless, at some sample length, the median {_BIAS}.",
+        _SIMULATION,
     ),
     Claim(
         tex(r"Simulated ML overestimates $\tau$."),
         tau_is_biased,
         "Section 5.3.1",
         f"Holds if the median at 500 quarters is too high, and {_BIAS}.",
+        _SIMULATION,
     ),
     Claim(
         tex(r"The bias in $\tau$ arises because the model identifies it poorly."),
         tau_bias_is_structural,
         "Section 5.3.1",
         f"Holds if, without the diagonal kernel, the median still {_BIAS}.",
+        Primary(
+            "Exact likelihood",
+            "The paper explains the bias by the model's structure, and makes no test. Our baseline "
+            "is the model's own likelihood.",
+        ),
     ),
     Claim(
         "In this model, simulated ML is more accurate than simulated moments.",
         beats_moments,
         "Footnote 6",
         "Holds if its median absolute error at 500 quarters is the smaller for most parameters.",
+        Primary(OURS, "Online Appendix C names no search for the moments, so it is ours."),
     ),
     Claim(
         "Strong memory ruins the estimates of the behavioural parameters.",
         partial(memory_ruins_estimates, parameters=BEHAVIOURAL),
         "Section 5.3.5",
         _RUIN,
+        _MEMORY,
+        post_hoc=_MEMORY_TEST,
     ),
     Claim(
         tex(r"Strong memory ruins the estimates of $\tau$ and $\kappa$."),
         partial(memory_ruins_estimates, parameters=SLOPES),
         "Section 5.3.5",
         _RUIN,
+        _MEMORY,
+        post_hoc=_MEMORY_TEST,
     ),
     Claim(
         "The US intensity of choice is statistically significant.",
         us_gamma_is_significant,
         "Section 6.3",
         "Holds if the 95% interval excludes zero: the paper's over reruns, or a Wald interval.",
+        _US,
+        main=True,
     ),
     Claim(
         "The US intensity of choice is about {:g} to {:g}.".format(*GAMMA_RANGE),
@@ -314,12 +349,15 @@ CLAIMS = [
         "Sections 1 and 7",
         "Holds if the three medians match Table 2 on the scoreboard's rule, or the exact 95% "
         "interval reaches the range. Agreement within half the value or more does not decide it.",
+        _US,
+        post_hoc="We first judged the medians by the spread of reruns, under which they matched.",
     ),
     Claim(
         "In the switching model, US policy weighs inflation more than output.",
         us_inflation_comes_first,
         "Section 6.3",
         tex(r"Holds if $\phi_\pi$ exceeds $\phi_y$ by more than Monte Carlo or sampling error."),
+        _US,
     ),
     Claim(
         "In the switching model, US policy reacts strongly to inflation.",
@@ -329,11 +367,13 @@ CLAIMS = [
             rf"Holds if $\phi_\pi$ exceeds {STRONG_RESPONSE} by more than Monte Carlo or sampling "
             "error. The threshold is ours; the intervals in Table 2 lie above it."
         ),
+        _US,
     ),
     Claim(
         "For the rational model on US data, simulated ML comes close to exact ML.",
         simulated_is_near_exact,
         "Section 6.3.1",
         "Holds if each median lies in the exact estimate's 95% interval, or on the same bound.",
+        _US,
     ),
 ]
