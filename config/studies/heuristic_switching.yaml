@@ -194,6 +194,7 @@ us_readings: # A column named as in `us` gets the same random stream
   columns:
     # The authors' configuration for this column has twice the draws that the paper states.
     switching_all: {<<: *us_switching, estimator: {search: barrier, draws: 4000}}
+    switching_all_stated: {<<: *us_switching, estimator: {search: barrier}}
     switching_b: &barrier {<<: *us_fixed, estimator: {search: barrier}}
     switching_c: {<<: *barrier, label: C, values: {<<: *shock_sizes, tau: 0.2, kappa: 0.05}}
     # Found by search, as the closest to column C of five other pairs of tau and kappa.

@@ -17,6 +17,7 @@ PUBLISHED_SDS = 2
 RELATIVE_TOLERANCE = 0.05
 TOO_FEW_RUNS = "Too few runs to tell."
 UNEXPLAINED = "Unexplained: we have found no cause."
+UNTESTED = "Unexplained: this run has too few fits to test a cause."
 WIDE_TOLERANCE = 0.5
 
 

@@ -71,11 +71,11 @@ def version(name, alpha, lower):
 @pytest.mark.parametrize(
     ("found", "start"),
     [
-        ([("deflator", 0.1, 0.0), ("targeters", 0.9, 0.83)], "Shown: it matches, at 0.830"),
+        ([("deflator", 0.1, 0.0), ("targeters", 0.9, 0.83)], "Chosen to match: it is 0.830"),
         ([("deflator", 0.5, 0.83)], "Unexplained"),
         (
             [("targeters", 0.9, 0.5), ("from_published", 0.99, 0.95)],
-            "Shown: it turns on the search",
+            "Chosen to match: it turns on the search",
         ),
         ([("targeters", 0.9, 0.2), ("from_published", 0.9, 0.6)], "Suspected: the search"),
         ([("targeters", 0.9, 0.6), ("from_published", 0.9, 0.61)], "Unexplained"),
@@ -108,13 +108,13 @@ def bounded_case(name, j, seeds=40):
     [
         ([bounded_case("a", 45), bounded_case("b", 49)], True, None),
         ([bounded_case("a", 60), bounded_case("b", 70)], False, None),
-        ([bounded_case("a", 60), bounded_case("b", 45)], None, Reason.READING),
-        ([bounded_case("a", 60), bounded_case("b", 53)], None, Reason.NUMERICAL_ERROR),
-        ([bounded_case("a", 60), bounded_case("b", 70, seeds=4)], None, Reason.TOO_FEW_RUNS),
-        ([bounded_case("a", 60), cases.Case("b", {})], None, Reason.STAND_IN),
+        ([bounded_case("a", 60), bounded_case("b", 45)], False, None),
+        ([bounded_case("a", 53), bounded_case("b", 60)], None, Reason.NUMERICAL_ERROR),
+        ([bounded_case("a", 70, seeds=4), bounded_case("b", 60)], None, Reason.TOO_FEW_RUNS),
+        ([cases.Case("a", {}), bounded_case("b", 60)], None, Reason.STAND_IN),
     ],
 )
-def test_a_claim_is_decided_only_if_every_reading_agrees(monkeypatch, found, holds, reason):
+def test_the_primary_reading_decides_beyond_its_numerical_error(monkeypatch, found, holds, reason):
     monkeypatch.setattr(cases, "of_the_bounded_model", lambda _: found)
-    finding = claims.bounded_fits_as_well(SimpleNamespace(settings=SETTINGS))
-    assert (finding.holds, finding.reason) == (holds, reason)
+    finding = claims.bounded_fits_as_well(SimpleNamespace(settings=SETTINGS)).decided_by("a")
+    assert (finding.holds, None if holds is not None else finding.reason) == (holds, reason)

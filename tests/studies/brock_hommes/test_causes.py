@@ -132,16 +132,16 @@ def test_the_simplex_finds_the_persistence_and_leaves_the_bias_near_its_start():
 @pytest.mark.parametrize(
     ("again", "label"),
     [
-        (Statistic(2.1, 0.1, 400), "Shown"),
-        (Statistic(2.1, 0.4, 1000), "Shown"),
+        (Statistic(2.1, 0.1, 400), "Chosen to match"),
+        (Statistic(2.1, 0.4, 1000), "Chosen to match"),
         (Statistic(1.3, 0.4, 1000), "Suspected"),  # hardly closer than ours
         (Statistic(2.4, 0.4, 20), "Suspected"),  # would differ with the paper's runs
-        (Statistic(2.0, 0.1, 5), "Suspected"),
-        (None, "Suspected"),
+        (Statistic(2.0, 0.1, 5), "Unexplained"),
+        (None, "Unexplained"),
         (Statistic(1.5, 0.1, 400), "Unexplained"),
     ],
 )
-def test_a_cause_is_shown_only_by_a_close_match_that_owes_nothing_to_few_runs(again, label):
+def test_a_cause_counts_only_by_a_close_match_that_owes_nothing_to_few_runs(again, label):
     published = Published(row="r", column="sd", value="2.00", kind="random", runs=1000)
     note = causes.note_after_test("it is so", published, Statistic(1.0, 0.01, 1000), again)
     assert note.startswith(f"{label}:")
@@ -150,7 +150,7 @@ def test_a_cause_is_shown_only_by_a_close_match_that_owes_nothing_to_few_runs(ag
 @pytest.mark.parametrize(
     ("others", "count", "again", "label"),
     [
-        (1.8, 20, 1.3, "Shown"),
+        (1.8, 20, 1.3, "Post hoc"),
         (1.8, 19, 1.3, "Suspected"),  # too small a group
         (1.2, 20, 1.3, "Suspected"),  # the cause leaves most of the table's gaps
         (1.8, 20, 0.95, "Suspected"),  # no nearer than ours
@@ -164,4 +164,4 @@ def test_a_loose_match_counts_only_if_it_is_nearer_and_its_table_agrees(
     left = causes.gap_left([(published, ours, Statistic(others, 0.4, 1000))] * count)
     note = causes.note_after_test("it is so", published, ours, Statistic(again, 0.4, 1000), left)
     assert note.startswith(f"{label}:")
-    assert (causes.BY_TABLE in note) == (label == "Shown")
+    assert (causes.BY_TABLE in note) == (label == "Post hoc")

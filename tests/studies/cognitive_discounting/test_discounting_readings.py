@@ -127,9 +127,9 @@ def test_one_ellipse_cut_by_the_grid_gives_the_papers_off_centre_wald_sets():
 
 @pytest.mark.parametrize(
     ("rival", "word"),
-    [(1.04, "Shown"), (1.4, "Suspected"), (1.6, "Unexplained"), (np.nan, "Unexplained")],
+    [(1.04, "Chosen to match"), (1.4, "Suspected"), (1.6, "Unexplained"), (np.nan, "Unexplained")],
 )
-def test_a_cause_is_shown_only_by_a_match(rival, word):
+def test_a_cause_counts_only_by_a_match(rival, word):
     published = {("a", "b"): Published(row="a", column="b", value="1.00", kind="relative")}
     run = SimpleNamespace(published=lambda: published)
     note = causes.cause(run, "a", "b", 2.0, causes.Rival("so", {("a", "b"): rival}), "no idea")

@@ -10,7 +10,6 @@ from scipy.stats import norm
 from boundedlab.errors import ConfigError
 from boundedlab.files import workflow_root
 from boundedlab.pipeline.config import load_study
-from boundedlab.report.claims import Reason
 from boundedlab.report.exhibit import Evidence
 from boundedlab.report.verdicts import read_published
 from boundedlab.settings import validate
@@ -37,6 +36,8 @@ def evidence(**tasks):
             for cell in getattr(section, "columns", None) or section.cells
         )
         results[task] = SimpleNamespace(table=lambda name, frame=frame: frame)
+    ends = pd.DataFrame(tasks.get("us_intervals"), columns=["cell", "parameter", "low", "high"])
+    results["us_intervals"] = SimpleNamespace(table=lambda name: ends)
     return Evidence(
         SETTINGS, "paper", results, dict.fromkeys(results, ()), {}, {"table_2": TABLE_2}
     )
@@ -64,7 +65,14 @@ def test_phi_pi_is_below_one_only_beyond_its_sampling_error(estimate, holds):
     exact = {"phi_pi": estimate, "phi_pi_sandwich_se": 0.1}
     finding = claims.us_taylor_principle(evidence(us_checks=exact))
     assert reading(finding, "Exact likelihood").holds is holds
-    assert (finding.holds, finding.reason) == (None, Reason.READING)
+    assert finding.decided_by(claims.OURS).holds
+
+
+@pytest.mark.parametrize(("high", "holds"), [(0.1, True), (0.7, None)])
+def test_an_estimate_on_a_bound_is_judged_by_its_interval(high, holds):
+    exact = {"phi_pi": 0.82, "phi_pi_sandwich_se": 0.1, "phi_y": 0, "phi_y_sandwich_se": np.nan}
+    run = evidence(us_checks=exact, us_intervals=[("switching_exact", "phi_y", 0, high)])
+    assert reading(claims.us_inflation_comes_first(run), "Exact likelihood").holds is holds
 
 
 @pytest.mark.parametrize(("factor", "holds"), [(1, False), (2, None), (3, True)])
@@ -82,7 +90,7 @@ def test_memory_ruins_an_estimate_if_it_doubles_the_error(factor, holds):
         (3 + scatter(), "Unexplained"),
         # This one matches only because its tolerance is wide.
         (4.5 + 30 * scatter(), "Unexplained"),
-        (np.r_[1.49 + scatter(5), np.full(295, np.nan)], "Suspected"),
+        (np.r_[1.49 + scatter(5), np.full(295, np.nan)], "Unexplained"),
     ],
 )
 def test_a_cause_is_shown_only_if_its_reading_closes_the_gap(gamma, word):

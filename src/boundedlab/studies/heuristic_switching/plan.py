@@ -3,7 +3,11 @@
 from functools import partial
 
 from boundedlab.pipeline.tasks import Stage, Task
-from boundedlab.studies.heuristic_switching.settings import ProfileExperiment, Settings
+from boundedlab.studies.heuristic_switching.settings import (
+    BoundIntervals,
+    ProfileExperiment,
+    Settings,
+)
 
 SIMULATIONS = (
     "baseline",
@@ -33,6 +37,15 @@ def tasks(settings: Settings) -> list[Task]:
         task = partial(Task, chunks=chunks, stage=stage, sensitive=name in SENSITIVE)
         return task(name, f"{module}:estimates", getattr(settings, name), after)
 
+    exact = {
+        task: {
+            name: spec
+            for name, spec in getattr(settings, task).columns.items()
+            if spec.estimator.method == "exact" and spec.model != "rational"
+        }
+        for task in ("us_checks", "us_readings")
+    }
+    on_bounds = BoundIntervals(columns=exact), ("sample", *exact)
     series = (sample.output, sample.prices, sample.rate)
     return [
         *(estimates(name, "monte_carlo") for name in SIMULATIONS),
@@ -41,4 +54,5 @@ def tasks(settings: Settings) -> list[Task]:
         estimates("us", "estimate"),
         estimates("us_checks", "robustness"),
         estimates("us_readings", "robustness"),
+        Task("us_intervals", "intervals:on_bounds", *on_bounds, stage="robustness"),
     ]

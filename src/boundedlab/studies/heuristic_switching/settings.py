@@ -119,6 +119,11 @@ class Empirical(Section):
     draws: DrawCount = Field(ge=10)
 
 
+class BoundIntervals(Section):
+    columns: dict[str, dict[str, Specification]]
+    """By the task that estimates them."""
+
+
 class Settings(Section):
     baseline: MonteCarlo
     parametrisations: MonteCarlo

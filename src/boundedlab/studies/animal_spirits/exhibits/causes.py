@@ -52,7 +52,7 @@ def cause(
             ours = one.verdicts[row, column].reproduced
             place = ", when computed at the published estimate" if one.at_point else ""
             return (
-                f"Shown: it matches, at {ours:.3f}, with {departures(one.variant, bounded)}"
+                f"Chosen to match: it is {ours:.3f} with {departures(one.variant, bounded)}"
                 f"{place}. We found that reading by search."
             )
     values = [one.verdicts[row, column].reproduced for one in judged]
@@ -93,5 +93,5 @@ def _search_cause(row: str, column: str, judged: Sequence[Version]) -> str:
         f"{len(peers)} searches give {low:.3f} to {high:.3f}, which is more than the tolerance"
     )
     if low <= float(found[0].published.value) <= high:
-        return f"Shown: it turns on {moves} and includes the published value."
+        return f"Chosen to match: it turns on {moves} and includes the published value."
     return f"Suspected: {moves} but does not reach the published value."

@@ -10,10 +10,10 @@ import pandas as pd
 from boundedlab.estimators.likelihood.maximum import chi_square_tail
 from boundedlab.report import statistics
 from boundedlab.report.statistics import Statistic
-from boundedlab.report.verdicts import Published, Verdict, judge
+from boundedlab.report.verdicts import UNTESTED, Published, Verdict, judge
 from boundedlab.studies.brock_hommes.exhibits.common import without_underflows
 
-# Clauses for `tested`.
+# Clauses for `note_after_test`.
 EARLY_STOP = "the paper's search stops early, by the default rules of MATLAB's active-set method"
 OTHER_BOUNDS = f"beliefs of one sign have no bound at zero, and {EARLY_STOP}"
 LATER_OVERFLOW = "the paper also loses runs whose logit overflows at a later step of the search"
@@ -75,11 +75,12 @@ def note_after_test(
 ) -> str:
     """The note on a difference, from the same statistic calculated `again` under `cause`.
 
-    One noisy number may match and come nearer without halving its gap. Its table then decides.
+    We found both imitations of the paper's search by looking for its numbers. One noisy number may
+    match and come nearer without halving its gap. Its table then decides, by a rule set later.
     """
     verdict = Verdict.NOT_COMPARABLE if again is None else judge(published, again).verdict
     if again is None or verdict == Verdict.NOT_COMPARABLE:
-        return f"Suspected: {cause}. This run has too few such fits to test that here."
+        return UNTESTED
     value = f"{again.value:.{published.decimals}f}"
     if verdict == Verdict.DIFFERS:
         return f"Unexplained: we tested whether {cause}. That gives {value}, which differs too."
@@ -87,13 +88,13 @@ def note_after_test(
         target = float(published.value)
         if left_in_table <= 1 / 2 and abs(again.value - target) < abs(ours.value - target):
             return (
-                f"Shown: {cause}. That gives {value}, a loose match, and {BY_TABLE}: it leaves a "
-                f"median of {left_in_table:.0%} of each gap."
+                f"Post hoc: {cause}. That gives {value}, a loose match, and {BY_TABLE}: it leaves "
+                f"a median of {left_in_table:.0%} of each gap."
             )
         return f"Suspected: {cause}. That gives {value}, a match too loose to count."
-    if judge(published, again).tolerance < abs(ours.value - float(published.value)):
-        return f"Shown: {cause}. That gives {value}, which matches."
-    return f"Shown: {cause}. That gives {value}, which matches, with a tolerance above the gap."
+    is_tight = judge(published, again).tolerance < abs(ours.value - float(published.value))
+    loosely = "" if is_tight else ", with a tolerance above the gap"
+    return f"Chosen to match: {cause}. That gives {value}, which matches{loosely}."
 
 
 def lost_runs(

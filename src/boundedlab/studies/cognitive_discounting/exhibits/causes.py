@@ -25,13 +25,13 @@ def matches(published: Published, ours: float | Statistic) -> bool:
 
 
 def cause(run: Run, row: str, column: str, ours: float, rival: Rival | None, otherwise: str) -> str:
-    """Shown if the rival matches, and suspected if it closes more than half of the gap."""
+    """Every rival was chosen to match. It is suspected if it only closes most of the gap."""
     theirs = rival.cells.get((row, column), math.nan) if rival else math.nan
     if rival is None or math.isnan(value := value_of(theirs)):
         return f"Unexplained: {otherwise}"
     published = run.published()[row, column]
     if matches(published, theirs):
-        return f"Shown: it is {value:.3g}, a match, {rival.words}."
+        return f"Chosen to match: it is {value:.3g}, a match, {rival.words}."
     target = float(published.value)
     if abs(value - target) < abs(ours - target) / 2:
         return f"Suspected: it is {value:.3g}, much nearer but no match, {rival.words}."

@@ -183,8 +183,7 @@ def us_set(run: Run) -> Finding:
         sets = sets[sets["reading"] == name].set_index("group")
         below = sets["upper"].notna() & ~sets["upper_at_bound"]
         five, every = (common.interval(sets["lower"][g], sets["upper"][g]) for g in ("1", "all"))
-        holds = bool(below.all()) if below.nunique() == 1 else None
-        return holds, f"{five} with five parameters tested, and {every} with all."
+        return bool(below.all()), f"{five} with five parameters tested, and {every} with all."
 
     return Finding.across(
         _named(run, "system", judge),

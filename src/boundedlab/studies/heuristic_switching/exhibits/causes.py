@@ -1,6 +1,6 @@
 """Why a number differs from the paper's, by row and column."""
 
-from boundedlab.report.verdicts import ComparedNumber, Verdict
+from boundedlab.report.verdicts import UNTESTED, ComparedNumber, Verdict
 from boundedlab.studies.heuristic_switching.exhibits import readings
 from boundedlab.studies.heuristic_switching.exhibits.common import Run
 
@@ -61,7 +61,7 @@ def _note(
     failed = ""
     for variant, theirs in others:
         if row not in theirs or theirs[row].verdict == Verdict.NOT_COMPARABLE:
-            return f"Suspected: {variant.cause}. This run cannot test it."
+            return UNTESTED
         outcome = (
             f"{variant.cause}. That gives {theirs[row].reproduced:.3f} here, and matches "
             f"{readings.matches(theirs)} of the column's {len(ours)} numbers against our "
@@ -70,7 +70,7 @@ def _note(
         closer = _gap(theirs[row]) <= MOST_GAP_LEFT * _gap(ours[row])
         better = readings.matches(theirs) > readings.matches(ours)
         if theirs[row].verdict == Verdict.MATCHES and closer and better:
-            return f"Shown: {outcome}"
+            return f"{'Chosen to match' if variant.chosen else 'Shown'}: {outcome}"
         failed = f"Unexplained: our test did not confirm {outcome}"
     return failed
 

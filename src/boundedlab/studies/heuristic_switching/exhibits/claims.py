@@ -9,6 +9,7 @@ import pandas as pd
 from boundedlab.report import statistics
 from boundedlab.report.claims import Finding, Primary, Reading, Reason
 from boundedlab.report.exhibit import Claim
+from boundedlab.report.frames import where
 from boundedlab.report.statistics import FEWEST_RUNS, Z_95
 from boundedlab.report.text import tex
 from boundedlab.report.verdicts import STANDARD_ERRORS, Verdict
@@ -29,9 +30,14 @@ ZERO = 0.005
 
 BEHAVIOURAL: tuple[ParameterName, ...] = ("eta", "iota", "mu", "gamma")
 SLOPES: tuple[ParameterName, ...] = ("tau", "kappa")
-OURS, THEIRS = "Our search", "Authors' search"
-RERUNS = {OURS: "us", THEIRS: "us_readings"}
+OURS, THEIRS = "Our search", "Authors' search, 4,000 draws"
 COLUMNS = ("switching_all", "switching_b", "switching_c")
+RERUNS = {
+    OURS: ("us", COLUMNS[0]),
+    "Authors' search": ("us_readings", "switching_all_stated"),
+    THEIRS: ("us_readings", COLUMNS[0]),
+}
+"""The task, and its cell for column All."""
 EXACT = {
     "Exact likelihood": ("us_checks", "switching_exact"),
     "Exact, free shock SDs": ("us_checks", "switching_free_shocks"),
@@ -118,72 +124,59 @@ def memory_ruins_estimates(
 
 
 def us_gamma_is_significant(run: Run) -> Finding:
-    reruns, lows = [], []
-    for name, task in RERUNS.items():
-        low = statistics.quantile(fits(run, task)[COLUMNS[0]]["gamma"], 0.025)
+    reruns = []
+    for name, draws in _reruns(run).items():
+        low = statistics.quantile(draws["gamma"], 0.025)
         holds = _above(low.value, STANDARD_ERRORS * low.standard_error, ZERO)
         text = f"97.5% of reruns lie above {low.value:.2f}."
         reruns.append(_reading(name, holds, text, [low.runs], low.runs_needed))
-        lows.append(low.value)
     exact = _exact_readings(run, "gamma", lambda value, reach: value > reach)
-    text = (
-        f"97.5% of reruns lie above {lows[0]:.2f} with our search, and above {lows[1]:.2f} with "
-        "the authors'. That is the paper's criterion, though reruns measure no sampling error. "
-        + _exact_text(run, "gamma")
-    )
-    return Finding.across([*reruns, *exact], text)
+    caution = " That is the paper's criterion, though reruns measure no sampling error."
+    return Finding.across([*reruns, *exact], reruns[0].evidence + caution)
 
 
 def us_gamma(run: Run) -> Finding:
-    found, texts = [], []
-    for name, task in RERUNS.items():
-        cells = [
-            readings.compared(run, "table_2", column, readings.Variant(task, column, name))
-            for column in COLUMNS
+    found = []
+    for name, (task, first) in RERUNS.items():
+        cells = [readings.Variant(task, cell, name) for cell in (first, *COLUMNS[1:])]
+        medians = [
+            readings.compared(run, "table_2", column, cell)["gamma median"]
+            for column, cell in zip(COLUMNS, cells, strict=True)
         ]
-        medians = [cell["gamma median"] for cell in cells]
         firm = all(one.verdict == Verdict.MATCHES and not one.weakness for one in medians)
         differs = any(one.verdict == Verdict.DIFFERS for one in medians)
         holds = False if differs else firm or None
-        texts.append(listed(f"{one.reproduced:.2f}" for one in medians))
-        runs = [fits(run, task)[column]["gamma"].count() for column in COLUMNS]
-        found.append(_reading(name, holds, f"{texts[-1]}.", runs))
+        text = listed(f"{one.reproduced:.2f}" for one in medians)
+        runs = [fits(run, task)[one.cell]["gamma"].count() for one in cells]
+        found.append(_reading(name, holds, f"Columns All, B and C have medians of {text}.", runs))
 
     def reaches_the_range(value: float, reach: float) -> bool | None:
         if value + reach < GAMMA_RANGE[0] or value - reach > GAMMA_RANGE[1]:
             return False
         return reach < value / 2 or None
 
-    text = (
-        f"The medians of columns All, B and C are {texts[0]} with our search, and {texts[1]} with "
-        f"the authors'. {_exact_text(run, 'gamma')}"
-    )
-    return Finding.across([*found, *_exact_readings(run, "gamma", reaches_the_range)], text)
+    found += _exact_readings(run, "gamma", reaches_the_range)
+    return Finding.across(found, found[0].evidence)
 
 
 def us_taylor_principle(run: Run) -> Finding:
     found = _rerun_readings(run, lambda draws: draws["phi_pi"], STRONG_RESPONSE)
     found += _exact_readings(run, "phi_pi", partial(_above, threshold=STRONG_RESPONSE))
-    ours, theirs = (fits(run, task)[COLUMNS[0]]["phi_pi"].median() for task in RERUNS.values())
-    text = (
-        f"The paper's estimator gives {ours:.2f} with our search and {theirs:.2f} with the "
-        f"authors'. {_exact_text(run, 'phi_pi')}"
+    exact = "{:.2f}, with a standard error of {:.2f}".format(
+        *_exact(run, "Exact likelihood", "phi_pi")
     )
-    return Finding.across(found, text)
+    return Finding.across(found, found[0].evidence + f" The exact likelihood gives {exact}.")
 
 
 def us_inflation_comes_first(run: Run) -> Finding:
     found = _rerun_readings(run, lambda draws: draws["phi_pi"] - draws["phi_y"], 0)
-    reruns = (fits(run, task)[COLUMNS[0]] for task in RERUNS.values())
-    gaps = [float((one["phi_pi"] - one["phi_y"]).median()) for one in reruns]
     for name in EXACT:
-        (inflation, first), (output, second) = (_exact(run, name, p) for p in ("phi_pi", "phi_y"))
-        gaps.append(inflation - output)
-        # The sum bounds the difference's standard error, whatever the correlation.
-        holds = _above(gaps[-1], Z_95 * (first + second), 0)
-        found.append(_exact_reading(name, holds, f"By {gaps[-1]:.2f}."))
-    text = tex(rf"$\phi_\pi - \phi_y$ is {min(gaps):.2f} to {max(gaps):.2f} over the readings.")
-    return Finding.across(found, text)
+        inflation, output = (_interval(run, name, p) for p in ("phi_pi", "phi_y"))
+        # Intervals that do not overlap decide it, whatever the correlation.
+        holds = True if inflation[0] > output[1] else False if inflation[1] < output[0] else None
+        spans = "The intervals are {:.2f} to {:.2f}, and {:.2f} to {:.2f}."
+        found.append(_exact_reading(name, holds, spans.format(*inflation, *output)))
+    return Finding.across(found, tex(r"We take $\phi_\pi - \phi_y$. ") + found[0].evidence)
 
 
 def simulated_is_near_exact(run: Run) -> Finding:
@@ -232,12 +225,16 @@ def _error_ratio(errors: pd.Series, benchmark: pd.Series) -> tuple[float, float]
     return ratio, ratio * math.hypot(*shares) / 2
 
 
+def _reruns(run: Run) -> dict[str, pd.DataFrame]:
+    return {name: fits(run, task)[cell] for name, (task, cell) in RERUNS.items()}
+
+
 def _rerun_readings(
     run: Run, quantity: Callable[[pd.DataFrame], pd.Series], threshold: float
 ) -> list[Reading]:
     found = []
-    for name, task in RERUNS.items():
-        middle = statistics.median(quantity(fits(run, task)[COLUMNS[0]]))
+    for name, draws in _reruns(run).items():
+        middle = statistics.median(quantity(draws))
         holds = _above(middle.value, STANDARD_ERRORS * middle.standard_error, threshold)
         found.append(_reading(name, holds, f"The median is {middle.value:.2f}.", [middle.runs]))
     return found
@@ -247,6 +244,15 @@ def _exact(run: Run, reading: str, parameter: str) -> tuple[float, float]:
     task, column = EXACT[reading]
     fit = fits(run, task)[column].iloc[0]
     return fit[parameter], fit.get(f"{parameter}_sandwich_se", math.nan)
+
+
+def _interval(run: Run, reading: str, parameter: str) -> tuple[float, float]:
+    """At 95%. An estimate on a bound has no standard error, so its profile gives the ends."""
+    ends = where(run["us_intervals"].table("ends"), cell=EXACT[reading][1], parameter=parameter)
+    value, error = _exact(run, reading, parameter)
+    if len(ends):
+        return ends["low"].iloc[0], ends["high"].iloc[0]
+    return value - Z_95 * error, value + Z_95 * error
 
 
 def _exact_readings(
@@ -260,14 +266,6 @@ def _exact_readings(
         text = f"{value:.2f}, with a standard error of {error:.2f}."
         found.append(_exact_reading(name, holds, text))
     return found
-
-
-def _exact_text(run: Run, parameter: str) -> str:
-    fixed, free, printed = ("{:.2f} ({:.2f})".format(*_exact(run, n, parameter)) for n in EXACT)
-    return (
-        f"The exact likelihood gives {fixed}, with the standard error in brackets; {free} with "
-        f"free shock SDs; and {printed} if it also scores forecasts as equation (8) prints."
-    )
 
 
 _BIAS = (

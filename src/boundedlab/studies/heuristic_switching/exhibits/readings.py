@@ -30,22 +30,24 @@ class Variant:
     label: Text
     cause: str = ""
     """What it takes the authors to have done otherwise than we do, for the scoreboard's notes."""
+    chosen: bool = False
+    """Whether it is the closest of several that we tried."""
 
 
-def _barrier(cell: str, label: Text, more: str = "") -> Variant:
-    return Variant(
-        "us_readings", cell, label, "the authors' optimiser, BFGS in a log barrier" + more
-    )
+def _barrier(cell: str, label: Text, more: str = "", chosen: bool = False) -> Variant:
+    cause = "the authors' optimiser, BFGS in a log barrier" + more
+    return Variant("us_readings", cell, label, cause, chosen)
 
 
 OTHERS: Mapping[str, Mapping[str, Sequence[Variant]]] = {
     "table_2": {
         "switching_all": [
+            _barrier("switching_all_stated", "Barrier"),
             _barrier(
                 "switching_all",
                 "Barrier, 4,000 draws",
                 ", with the 4,000 draws of their code (the paper states 2,000)",
-            )
+            ),
         ],
         "switching_b": [_barrier("switching_b", "Barrier")],
         "switching_c": [
@@ -55,6 +57,7 @@ OTHERS: Mapping[str, Mapping[str, Sequence[Variant]]] = {
                 tex(r"Barrier, $\kappa = 0.3$"),
                 ", with kappa fixed at 0.3 (the paper prints 0.05; the closest of five pairs of "
                 "tau and kappa that we tried)",
+                chosen=True,
             ),
         ],
         "rational_exact": [
@@ -64,6 +67,7 @@ OTHERS: Mapping[str, Mapping[str, Sequence[Variant]]] = {
                 "Outer product",
                 "the kind of interval: from the scores' outer product, and not cut at the bounds "
                 "(the closest of three kinds that we tried)",
+                chosen=True,
             )
         ],
     },
