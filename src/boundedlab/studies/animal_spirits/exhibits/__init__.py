@@ -16,9 +16,9 @@ STUDY = Study(
     ),
     journal="Metroeconomica 67(1), 76-113, 2016.",
     finding=tex(
-        "The conclusions turn on the price index. The GDP deflator gives about the published "
-        "rational $J$, and there the bounded model fits as well. With the index that the paper "
-        "names, it does not."
+        r"As printed, the bounded model passes the paper's lenient $\chi^2$ test, but fits worse "
+        "than the rational one. It fits as well with the GDP deflator, which the paper rules out "
+        "and we found by search."
     ),
     key_figure="figure_2",
     account=Path(__file__).parents[1] / "account.md",

@@ -112,8 +112,8 @@ STUDY = Study(
         "Models. IES Working Paper 07/2016, Charles University."
     ),
     finding=(
-        "The estimator works and the data replicate. Most differences come from the paper's "
-        "search. The share of fundamentalists is not identified."
+        "The estimator works. Switching is insignificant by the usual tests, but not by the "
+        "paper's own once the search converges. The share of fundamentalists is not identified."
     ),
     key_figure="extra_ridge",
     account=Path(__file__).parents[1] / "account.md",

@@ -29,8 +29,9 @@ STUDY = Study(
         "Model. Working paper, arXiv:1912.07601, version of 13 January 2022."
     ),
     finding=(
-        "The results on identification replicate. Whether agents discount the future turns on "
-        "data and bounds that the paper does not define."
+        "The results on identification replicate, but none of those on US data does on our "
+        "baseline. The paper defines neither its data nor its bounds, and the estimate of the "
+        "discount turns on both."
     ),
     key_figure="extra_profiles",
     account=Path(__file__).parents[1] / "account.md",

@@ -177,17 +177,22 @@ def simulated_set(run: Run) -> Finding:
 
 def us_set(run: Run) -> Finding:
     common.concerns(run, "system")
+    found = run["profiles"].table("sets")
+    found = found.assign(below=found["upper"].notna() & ~found["upper_at_bound"])
+    short = found["below"][found["group"] == "1"]
 
     def judge(name: str, _: Mapping[Any, Any]) -> Judged:
-        sets = run["profiles"].table("sets")
-        sets = sets[sets["reading"] == name].set_index("group")
-        below = sets["upper"].notna() & ~sets["upper_at_bound"]
+        sets = found[found["reading"] == name].set_index("group")
         five, every = (common.interval(sets["lower"][g], sets["upper"][g]) for g in ("1", "all"))
-        return bool(below.all()), f"{five} with five parameters tested, and {every} with all."
+        return bool(
+            sets["below"].all()
+        ), f"{five} with five parameters tested, and {every} with all."
 
     return Finding.across(
         _named(run, "system", judge),
-        "The paper's interval comes from simulated data. These sets are ours, on US data.",
+        "The paper's interval comes from simulated data. These sets are ours, on US data. With "
+        f"five parameters tested and the rest held, as in the paper, {short.sum()} of the "
+        f"{len(short)} named readings stop short of 1.",
     )
 
 
