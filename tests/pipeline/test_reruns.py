@@ -13,7 +13,7 @@ from boundedlab.pipeline.plan import OTHER_SETTINGS
 from boundedlab.pipeline.run import prepare
 
 STUDY = "heuristic_switching"
-EMPIRICAL = {"sample", "us", "us_checks", "us_readings"}
+EMPIRICAL = {"sample", "us", "us_checks", "us_readings", "us_intervals"}
 KEYS = f"""
 import json
 from boundedlab.pipeline.run import prepare

@@ -107,7 +107,10 @@ def test_readings_found_by_search_or_against_the_text_have_no_vote():
         ((True, True), "The main result replicates;"),
         ((True, True, False), "The main result replicates, though it fails under 1 of 2 other"),
         ((False, FLAT), "The main result is not reproduced from the paper's description;"),
-        ((FLAT, True), "We cannot tell whether the main result replicates (not identified);"),
+        (
+            (FLAT, True),
+            "We cannot tell whether the main result replicates (not identified), though",
+        ),
         ((FEW,), "This run cannot tell"),
     ],
 )
@@ -119,6 +122,7 @@ def test_a_papers_sentence_follows_its_outcomes_and_survives_recording(main, sta
         "4 other claims, 2 hold, 1 does not hold and 1 is undecided."
     )
     (tmp_path / "claims.csv").write_text(claim_list([study]))
+    (tmp_path / "readings.csv").write_text(reading_list([study]))
     assert replication(read_recorded(tmp_path)["study"]) == replication(study)
 
 

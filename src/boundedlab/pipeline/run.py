@@ -25,7 +25,8 @@ FORMAT = 1
 FINGERPRINTS = workflow_root() / "data" / "reference" / "fingerprints.csv"
 VINTAGES = FINGERPRINTS.with_name("vintages.csv")
 RECORDED_VERDICTS = [
-    workflow_root() / "docs" / "paper-scale" / name for name in ("claims.csv", "scoreboard.csv")
+    workflow_root() / "docs" / "paper-scale" / name
+    for name in ("claims.csv", "readings.csv", "scoreboard.csv")
 ]
 
 

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import get_args
 
 from boundedlab.files import workflow_root
-from boundedlab.report.chapter import Chapter, Score, StoredClaim, StoredExhibit
+from boundedlab.report.chapter import Chapter, Score, StoredClaim, StoredExhibit, StoredReading
 from boundedlab.report.claims import Outcome
 from boundedlab.report.text import to_csv_field
 
@@ -59,6 +59,11 @@ def read_recorded(folder: Path) -> dict[str, Recorded]:
         claim = row | {"statement": row["claim"], "reason": row["reason"] or None}
         claim["primary"] = row.get("primary_reading", "")
         studies[row["study"]].claims[row["claim"]] = StoredClaim.model_validate(claim)
+    for row in _rows(folder / "readings.csv"):
+        names = {"name": row["reading"], "searched": row["found_by_search"]}
+        blanks = {"reason": row["reason"] or None, "tried": row.get("tried") or 0}
+        reading = StoredReading.model_validate(row | names | blanks)
+        studies[row["study"]].claims[row["claim"]].readings.append(reading)
     for row in _rows(folder / "scoreboard.csv"):
         numbers = {key: row[key] or math.nan for key in ("reproduced", "tolerance")}
         score = Score.model_validate(row | numbers | {"weakness": row["weak"] or None})

@@ -57,16 +57,17 @@ def replication(study: Chapter | Recorded) -> str:
     """One sentence on whether the paper replicated; nothing if it has no main claim."""
     if (main := main_claim(study)) is None:
         return ""
+    votes = [one.outcome for one in main.readings if one.role == "votes"]
     if main.outcome == "cannot tell":
         who = "This run" if main.reason in LIMITS_OF_THE_RUN else "We"
         sentence = f"{who} cannot tell whether the main result replicates ({main.reason})"
+        turn, dissent = "holds", votes.count("holds")
     else:
         failure = "is not reproduced from the paper's description"
         sentence = "The main result " + ("replicates" if main.outcome == "holds" else failure)
-        if main.disagree:
-            others = counted(main.agree + main.disagree, "other reading")
-            turn = "fails" if main.outcome == "holds" else "holds"
-            sentence += f", though it {turn} under {main.disagree} of {others}"
+        turn, dissent = "fails" if main.outcome == "holds" else "holds", main.disagree
+    if dissent:
+        sentence += f", though it {turn} under {dissent} of {counted(len(votes), 'other reading')}"
     rest = len(study.claims) - 1
     verbs = {"holds": "hold", "does not hold": "do not hold", "cannot tell": "are undecided"}
     singular = {"cannot tell": "is undecided"}

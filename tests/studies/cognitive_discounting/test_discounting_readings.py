@@ -12,6 +12,7 @@ from boundedlab.interface.fit import Box, Fit
 from boundedlab.models.cognitive_discounting import gabaix
 from boundedlab.pipeline.config import load_study
 from boundedlab.pipeline.context import Context
+from boundedlab.report.claims import Reading
 from boundedlab.report.verdicts import Published
 from boundedlab.studies.cognitive_discounting import (
     curves,
@@ -21,7 +22,7 @@ from boundedlab.studies.cognitive_discounting import (
     sample,
     specifications,
 )
-from boundedlab.studies.cognitive_discounting.exhibits import causes
+from boundedlab.studies.cognitive_discounting.exhibits import causes, claims
 from boundedlab.studies.cognitive_discounting.settings import Specification
 
 SETTINGS = load_study("cognitive_discounting", "paper").settings
@@ -134,3 +135,12 @@ def test_a_cause_counts_only_by_a_match(rival, word):
     run = SimpleNamespace(published=lambda: published)
     note = causes.cause(run, "a", "b", 2.0, causes.Rival("so", {("a", "b"): rival}), "no idea")
     assert note.startswith(f"{word}: ")
+
+
+@pytest.mark.parametrize(("five", "every"), [(0.6, 0.9), (0.6, 1), (1, 0.9), (1, 1)])
+def test_the_robust_set_supports_discounting_only_if_both_sets_stop_short(monkeypatch, five, every):
+    sets = pd.DataFrame({"reading": "r", "group": ["1", "all"], "lower": 0, "upper": [five, every]})
+    results = SimpleNamespace(table=lambda _: sets.assign(upper_at_bound=sets["upper"] == 1))
+    monkeypatch.setattr(claims.common, "concerns", lambda *_: None)
+    monkeypatch.setattr(claims, "_named", lambda _, __, judge: [Reading("r", *judge("r", {}))])
+    assert claims.us_set({"profiles": results}).holds is (max(five, every) < 1)

@@ -128,7 +128,8 @@ def us_gamma_is_significant(run: Run) -> Finding:
     for name, draws in _reruns(run).items():
         low = statistics.quantile(draws["gamma"], 0.025)
         holds = _above(low.value, STANDARD_ERRORS * low.standard_error, ZERO)
-        text = f"97.5% of reruns lie above {low.value:.2f}."
+        zeros = (draws["gamma"] < ZERO).sum()
+        text = f"{zeros} of {low.runs} reruns end at zero; their 2.5% quantile is {low.value:.2f}."
         reruns.append(_reading(name, holds, text, [low.runs], low.runs_needed))
     exact = _exact_readings(run, "gamma", lambda value, reach: value > reach)
     caution = " That is the paper's criterion, though reruns measure no sampling error."
