@@ -1,4 +1,5 @@
-# Our own study. Its design was committed before the first run on these data.
+# Our own study. Its design was committed before the first run on these data,
+# but heuristic_switching_inertia entered after the results were seen.
 
 economies:
   # Each first window has 100 quarters. The deflator is seasonally adjusted in both economies.
@@ -26,6 +27,7 @@ economies:
 macro:
   models:
     - heuristic_switching
+    - heuristic_switching_inertia
     - heuristic_switching_rational
     - animal_spirits
     - animal_spirits_rational

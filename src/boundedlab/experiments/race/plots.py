@@ -14,7 +14,7 @@ from boundedlab.report.figures import BLUE, DASHES, GREY, INK, ORANGE, PALE
 from boundedlab.report.text import to_matplotlib
 
 SWITCHING = "heuristic_switching"
-_COLOURS = dict(zip(BOUNDED, (BLUE, ORANGE, INK), strict=True)) | {"brock_hommes": BLUE}
+_COLOURS = dict(zip(BOUNDED, ("#74add1", ORANGE, INK, BLUE), strict=True)) | {"brock_hommes": BLUE}
 _OWN_COLOURS = ("#1b7837", "#b2182b", "#762a83")
 _BINS = 10
 

@@ -45,7 +45,7 @@ class EconomySettings(Section):
 
 
 class Macro(Section):
-    models: Annotated[tuple[str, ...], _among((*names.MACRO, "heuristic_switching_inertia"))]
+    models: Annotated[tuple[str, ...], _among((*names.MACRO, names.INERTIA))]
     design: RaceDesign
 
 
