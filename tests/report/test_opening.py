@@ -15,7 +15,7 @@ from boundedlab.report.chapter import Chapter, Opening, Score, StoredExhibit, St
 from boundedlab.report.documents import document, pages, scoreboard, write_report
 from boundedlab.report.exhibit import Study
 from boundedlab.report.page_names import page_names
-from boundedlab.report.tallies import by_group
+from boundedlab.report.tallies import by_group, replication
 from boundedlab.report.text import to_csv_field
 
 QUICK = {"name": "test", "scale": "quick", "data": "bundled", "seed": 0}
@@ -185,3 +185,10 @@ def test_a_note_names_its_cells_and_blames_no_paper_for_a_gap_that_the_full_run_
         ("differs", "y: b; z: b", guess),
     ]
     assert cell_notes(table, None) == [("differs", "x: b; y: b; z: b", guess)]
+
+
+@pytest.mark.parametrize("name", paper_studies())
+def test_the_docs_quote_the_sentence_that_the_recorded_claims_give(name):
+    sentence = replication(recorded.read_recorded(recorded.FOLDER)[name])
+    for page in ("README.md", f"docs/studies/{name}.md"):
+        assert sentence in " ".join((recorded.FOLDER.parents[1] / page).read_text().split())

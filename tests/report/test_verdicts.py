@@ -7,7 +7,7 @@ import pytest
 from boundedlab.files import workflow_root
 from boundedlab.report import statistics
 from boundedlab.report.statistics import Statistic
-from boundedlab.report.verdicts import Published, Verdict, judge, read_published
+from boundedlab.report.verdicts import Cause, Published, Verdict, judge, read_published
 
 
 def published(value, kind, **columns):
@@ -83,4 +83,4 @@ def test_the_committed_scoreboard_judges_every_published_number_and_names_each_c
     keys = ("study", "exhibit", "row", "column")
     assert {tuple(map(one.get, keys)): one["published"] for one in scores} == published
     causes = {one["note"].partition(":")[0] for one in scores if one["verdict"] == "differs"}
-    assert causes == {"Shown", "Suspected", "Unexplained"}
+    assert causes == {cause.capitalize() for cause in Cause}

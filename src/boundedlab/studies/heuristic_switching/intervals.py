@@ -19,23 +19,21 @@ LEVEL = 0.95
 def on_bounds(settings: BoundIntervals, context: Context) -> Outputs:
     data, rows = context.inputs["sample"].table("sample").to_numpy(), []
     for task, columns in settings.columns.items():
-        fits = context.inputs[task].table("fits").set_index("cell")
+        fits = context.inputs[task].table("fits").drop_duplicates("cell")
+        by_cell = fits.set_index("cell").to_dict("index")
         for name, spec in columns.items():
-            box, fit = estimation.box_of(spec), fits.loc[name]
+            problem = estimation.problem_of(spec, data, stream(context.seed, name))
+            box, fit = problem.box, by_cell[name]
             if math.isnan(fit["objective"]):
                 continue
             estimate = {one: float(fit[one]) for one in box.names}
-            likelihood = estimation.log_likelihood(spec, data, 0, stream(context.seed, name))
-            surface = Surface(
-                of_likelihood(likelihood), {str(k): v for k, v in spec.bounds.items()}
-            )
+            surface = Surface(of_likelihood(problem.likelihood()), problem.model.bounds)
             # The model is misspecified, and an estimate on a bound has no sandwich of its own.
             # So it gets the widest correction that any other needs.
             ratios = [fit[f"{one}_sandwich_se"] / fit[f"{one}_hessian_se"] for one in box.names]
-            terms, held = len(data) - estimation.SKIPPED_PERIODS, box.on_bound(estimate)
-            drop = np.nanmax([1, *ratios]) ** 2 * allowed_drop(LEVEL, terms, len(box.names))
+            drop = np.nanmax([1, *ratios]) ** 2 * allowed_drop(LEVEL, problem.terms, len(box.names))
             drops = np.full(len(box.names), drop)
             ends = profile_intervals(surface, surface.peaks([estimate]), drops, LEVEL).ends
             found = zip(box.names, ends, strict=True)
-            rows += [(name, one, *pair) for one, pair in found if one in held]
+            rows += [(name, one, *pair) for one, pair in found if one in box.on_bound(estimate)]
     return {"ends": pd.DataFrame(rows, columns=["cell", "parameter", "low", "high"])}

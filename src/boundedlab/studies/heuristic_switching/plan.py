@@ -41,7 +41,9 @@ def tasks(settings: Settings) -> list[Task]:
         task: {
             name: spec
             for name, spec in getattr(settings, task).columns.items()
-            if spec.estimator.method == "exact" and spec.model != "rational"
+            if spec.estimator.method == "exact"
+            and not spec.estimator.floor
+            and spec.model != "rational"
         }
         for task in ("us_checks", "us_readings")
     }
