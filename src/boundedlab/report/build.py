@@ -74,10 +74,10 @@ def assess_claim(claim: Claim[Any], evidence: Evidence[Any]) -> StoredClaim:
     except MissingDataError as need:
         finding = Finding(None, str(need), Reason.STAND_IN)
     else:
-        if claim.primary:
-            finding = finding.decided_by(primary.name)
         if caveats := evidence.caveats():
             finding = _withheld(finding, caveats)
+        elif claim.primary:
+            finding = finding.decided_by(primary.name)
     votes = [
         bool(one.holds) == finding.holds
         for one in finding.readings
