@@ -54,3 +54,30 @@ def test_determinacy_agrees_with_blanchard_and_kahns_count(
 )
 def test_each_failure_is_named(lead, lag, failure):
     assert failure in solve_linear(np.eye(1), np.array([[lead]]), np.array([[lag]])).failure
+
+
+def built_from_its_solution(generator, smallest):
+    """A determinate model whose matrix of period t has this smallest singular value."""
+    while True:
+        left, values, right = np.linalg.svd(generator.normal(size=(3, 3)))
+        current = left * [*values[:2], smallest] @ right
+        lead, transition = generator.normal(size=(2, 3, 3)) * 0.5
+        effective = current - lead @ transition
+        roots = np.linalg.eigvals([transition, np.linalg.solve(effective, lead)])
+        if np.abs(roots).max() < 0.95:
+            return current, lead, effective @ transition, transition
+
+
+@pytest.mark.parametrize("smallest", [0, 1e-14, 1e-11, 1e-8, 1e-5])
+def test_a_singular_or_nearly_singular_current_matrix_is_solved(smallest):
+    generator = np.random.default_rng(0)
+    for _ in range(5):
+        current, lead, lag, transition = built_from_its_solution(generator, smallest)
+        solution = solve_linear(current, lead, lag)
+        assert solution.failure == ""
+        np.testing.assert_allclose(solution.transition, transition, atol=1e-6)
+
+
+def test_equations_that_repeat_each_other_are_indeterminate():
+    current = np.array([[1.0, 2.0], [2.0, 4.0]])
+    assert "indeterminate" in solve_linear(current, 0.5 * current, 0.1 * current).failure
