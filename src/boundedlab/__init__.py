@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from boundedlab.data.reader import read_series
     from boundedlab.errors import BoundedLabError, EstimateWarning
     from boundedlab.interface.model import Model
+    from boundedlab.models.dynare.reading import read_mod
     from boundedlab.models.step.step_model import model
 
 __all__ = [
@@ -28,6 +29,7 @@ __all__ = [
     "get_model",
     "load",
     "model",
+    "read_mod",
     "read_series",
 ]
 
@@ -43,6 +45,7 @@ _HOMES = {
     "get_model": "catalogue.lookup",
     "load": "api.loading",
     "model": "models.step.step_model",
+    "read_mod": "models.dynare.reading",
     "read_series": "data.reader",
 }
 

@@ -1,0 +1,1 @@
+"""Forward-looking models in the language of Dynare: read, linearised, solved and filtered."""
