@@ -1,5 +1,7 @@
 """Steps that the solver and the filter take on matrices of tens to thousands of rows."""
 
+import math
+
 import numpy as np
 
 from boundedlab.arrays import Floats
@@ -27,12 +29,12 @@ def flushed_size(matrix: Floats) -> float:
 
 
 @kernel(fast=True)
-def eliminate(work: Floats) -> None:
-    """Turns the B of [A, B] into A⁻¹ B. It skips zeros, which fill most of a model's matrices.
+def eliminate(work: Floats) -> float:
+    """Turns the B of [A, B] into A⁻¹ B, and returns log |det A|.
 
-    A singular A gives entries that are not finite.
+    It skips zeros, which fill most of a model's matrices. A singular A gives no finite result.
     """
-    size, width = work.shape
+    (size, width), log_determinant = work.shape, 0.0
     # Unsigned indices cannot wrap around, which lets the loops vectorise.
     first, last = np.uint64(size), np.uint64(width)
     for column in range(size):
@@ -41,6 +43,7 @@ def eliminate(work: Floats) -> None:
             if abs(work[row, column]) > abs(work[best, column]):
                 best = row
         inverse = 1 / work[best, column]
+        log_determinant -= math.log(abs(inverse))
         for j in range(np.uint64(column), last):
             entry = work[best, j]
             work[best, j] = work[column, j]
@@ -56,3 +59,4 @@ def eliminate(work: Floats) -> None:
             if factor != 0:
                 for j in range(first, last):
                     work[row, j] -= factor * work[column, j]
+    return log_determinant

@@ -94,6 +94,8 @@ class LinearFilter:
     def last_state(self, data: Floats) -> tuple[Floats, Floats]:
         """The mean and the covariance of s_T, given all the data."""
         errors, _, mean = self._errors(data, np.zeros(len(self._start.covariance)))
+        if not self._diffuse_errors.size:
+            return mean, self._last_covariance
         effects = self._diffuse_ends @ np.linalg.pinv(self._diffuse_errors, 1e-10)
         return mean - effects @ errors.ravel(), self._last_covariance + effects @ effects.T
 

@@ -133,7 +133,7 @@ class DynareModel(Model):
         series = self.as_array(data)
         check_count("presample", presample, 0, len(series) - 1)
         with self._explained("has no likelihood"):
-            return float(self._solved(parameters, initial).log_densities(series)[presample:].sum())
+            return self._solved(parameters, initial).log_density(series, presample)
 
     def smooth(
         self, parameters: Parameters, data: Any, initial: Initial = "stationary"
@@ -198,11 +198,10 @@ class DynareModel(Model):
         generator: np.random.Generator | None = None,
         particles: int = 0,
     ) -> Floats:
-        solved = self.dynamics(values)
-        # A diffuse start drops terms, so a search would be drawn to a unit root for no reason.
-        if self.measurement.unit_roots not in (None, solved.start.diffuse.shape[1]):
-            raise ModelError("the series have another number of unit roots than at the start")
-        return solved.log_densities(data)
+        return self._comparable(values).log_densities(data)
+
+    def summed_log_densities(self, values: Parameters, data: Floats, first: int) -> float:
+        return self._comparable(values).log_density(data, first)
 
     def check_likelihood(self, values: Parameters, data: Floats) -> None:
         """The Kalman filter is exact."""
@@ -285,6 +284,13 @@ class DynareModel(Model):
         point, names = self._guess.copy(), self._equations.parameters
         point[: len(names)] = [values.get(name, math.nan) for name in names]
         return self._steady_state.at(point, self._nearby)
+
+    def _comparable(self, values: Parameters) -> SolvedModel:
+        """A diffuse start drops terms, so a search could be drawn to a unit root for no reason."""
+        solved = self.dynamics(values)
+        if self.measurement.unit_roots not in (None, solved.start.diffuse.shape[1]):
+            raise ModelError("the series have another number of unit roots than at the start")
+        return solved
 
     def _solved(self, parameters: Parameters, initial: Initial) -> SolvedModel:
         if initial not in get_args(Initial):

@@ -1,14 +1,15 @@
 """A solved model with its shocks and its observed series: likelihood, paths and histories."""
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Literal
 
 import numpy as np
 
 from boundedlab.arrays import Floats, Integers
 from boundedlab.core.dynamics import Dynamics, History
+from boundedlab.core.linear import revealed_shocks
 from boundedlab.core.linear.initial_state import InitialState, stationary_state
 from boundedlab.core.linear.innovations import LinearFilter, SingularSeriesError, StackedSystem
 from boundedlab.errors import ModelError
@@ -42,34 +43,46 @@ class SolvedModel(Dynamics):
 
     is_linear = is_filtered = True
 
-    @cached_property
-    def rest(self) -> Floats:  # type: ignore[override]
-        return np.append(self.state_levels, self.first_period - 1)
-
-    @cached_property
-    def stacked(self) -> StackedSystem:
+    def __post_init__(self) -> None:
+        self.rest = np.append(self.state_levels, self.first_period - 1)
         rows, count = np.concatenate([self.states, self.observed]), self.impact.shape[1]
         impact = np.zeros((len(rows), count + self.errors.shape[1]))
         impact[:, :count], impact[len(self.states) :, count:] = self.impact[rows], self.errors
-        return StackedSystem(self.transition[rows], impact)
+        self.stacked = StackedSystem(self.transition[rows], impact)
+        self._start: InitialState | None = None
 
-    @cached_property
+    @property
     def start(self) -> InitialState:
+        # In Python 3.11, a cached_property would let only one thread at a time in here.
         (transition, impact), count = self.stacked, len(self.states)
-        if self.initial == "stationary":
+        if self._start is None and self.initial == "stationary":
             noise = impact[:count] @ impact[:count].T
-            return stationary_state(transition[:count], noise, transition[count:])
-        variance = WIDE_VARIANCE if self.initial == "wide" else 0.0
-        return InitialState(variance * np.eye(count), np.zeros((count, 0)))
+            self._start = stationary_state(transition[:count], noise, transition[count:])
+        if self._start is None:
+            variance = WIDE_VARIANCE if self.initial == "wide" else 0.0
+            self._start = InitialState(variance * np.eye(count), np.zeros((count, 0)))
+        return self._start
 
     def log_densities(self, data: Floats) -> Floats:
-        first = None
-        if self.initial == "wide":
-            # Dynare spreads the first prediction itself, which no state before it would give.
-            rows, count = np.concatenate([self.states, self.observed]), len(self.states)
-            first = WIDE_VARIANCE * (rows[:, None] == rows)
-            first[count:, count:] += self.errors @ self.errors.T
-        return self._filter(data, first).log_densities(self._deviations(data))
+        return self._filter(data, self._first_covariance()).log_densities(self._deviations(data))
+
+    def log_density(self, data: Floats, presample: int = 0) -> float:
+        """The sum of `log_densities` after the presample, by a quicker way if there is one."""
+        (transition, impact), gaps = self.stacked, np.flatnonzero(np.isnan(data).any(axis=1))
+        impact, head = impact[:, impact.any(axis=0)], max(presample, 1, *(gaps[-1:] + 1))
+        is_square = impact.shape[1] == data.shape[1] and len(self.states)
+        if is_square and head < len(data) and not self.start.diffuse.size:
+            deviations = self._deviations(data)
+            first = self._filter(data[:head], self._first_covariance())
+            state = first.last_state(deviations[:head])
+            total = revealed_shocks.log_density(
+                transition, impact.copy(), deviations[head:], *state
+            )
+            if presample < head:
+                total += first.log_densities(deviations[:head])[presample:].sum()
+            if math.isfinite(total):
+                return float(total)
+        return float(self.log_densities(data)[presample:].sum())
 
     def responses(self, periods: int) -> Floats:
         """To one SD of each shock: (shocks, variables, periods)."""
@@ -124,6 +137,15 @@ class SolvedModel(Dynamics):
         return History(
             np.column_stack([states + self.state_levels, times]), shocks, variables, {}, {}
         )
+
+    def _first_covariance(self) -> Floats | None:
+        """Dynare's wide start spreads the first prediction itself, as no earlier state would."""
+        if self.initial != "wide":
+            return None
+        rows, count = np.concatenate([self.states, self.observed]), len(self.states)
+        covariance = WIDE_VARIANCE * (rows[:, None] == rows)
+        covariance[count:, count:] += self.errors @ self.errors.T
+        return covariance
 
     def _deviations(self, data: Floats) -> Floats:
         deviations = data - self.levels[self.observed]

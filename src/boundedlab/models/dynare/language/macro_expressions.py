@@ -207,7 +207,7 @@ class MacroEvaluator:
         size = 1
         for item in value:
             size += self._size(item, depth + 1)
-            _check_size(size // 10)
+            _check_size(size // 3)
         return size
 
     def _value(self, kind: str, parts: Tree, names: Names) -> Any:

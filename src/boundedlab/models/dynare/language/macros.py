@@ -212,6 +212,7 @@ class _Expander:
         condition = parser.expression() if parser.take("when") else ("value", True)
         parser.finish()
         for binding in self._evaluator.bindings(targets, source, self._names):
+            self._evaluator.spend(5)
             self._names.update(binding)
             if self._evaluator.is_true(condition, self._names):
                 self.run(body)
