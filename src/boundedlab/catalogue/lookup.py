@@ -18,9 +18,12 @@ from boundedlab.data.preparing.sample import Sample
 from boundedlab.data.preparing.user_data import Data, UserData
 from boundedlab.errors import ConfigError, suggestion
 from boundedlab.fingerprint import PACKAGE
+from boundedlab.fitting.chain_posterior import ChainPosterior
 from boundedlab.fitting.methods import GENERAL
 from boundedlab.interface.model import Model
 from boundedlab.limits import ParticleCount
+from boundedlab.models.dynare.options import ModOptions
+from boundedlab.models.dynare.source import is_mod_path
 from boundedlab.models.setup import ModelSetup
 from boundedlab.models.step.model_files import is_model_file, read_model_file
 from boundedlab.progress import Say, silent
@@ -36,15 +39,15 @@ class OwnModelOptions(SampleOptions):
 
 
 def get_model(name: str | os.PathLike[str]) -> Model:
-    """A built-in model by its name, the model in "file.py", or one of several by "file.py:name".
+    """A built-in model by its name, or the model in "file.mod", "file.py" or "file.py:name".
 
-    Each call gives a new object, which is yours to change. A file is run as code.
+    Each call gives a new object, which is yours to change. A Python file is run as code.
     """
     if is_model_file(name):
-        return read_model_file(name)
+        return _from_file(name)
     if not (isinstance(name, str) and name in ROWS):
         raise ConfigError(
-            f"'{name}' is no model file, like file.py or file.py:name, and no built-in model. "
+            f"'{name}' is no model file, like file.mod or file.py:name, and no built-in model. "
             + suggestion(str(name), ROWS)
         )
     model = ROWS[name]().declared()
@@ -54,7 +57,7 @@ def get_model(name: str | os.PathLike[str]) -> Model:
 
 
 def entry_of(named: Any) -> Entry:
-    model = read_model_file(named) if is_model_file(named) else named
+    model = _from_file(named) if is_model_file(named) else named
     if isinstance(model, Model):
         return replace(ROWS[model.origin[0]](), given=model) if model.origin else _own_entry(model)
     if callable(named):
@@ -71,7 +74,9 @@ def set_up(named: Named, data: Data, given: Mapping[str, object], say: Say = sil
 
 
 def options_of(name: str) -> type[FitOptions]:
-    """Those of a built-in model or of any Python file, which is not run."""
+    """Those of a built-in model or of any model file, which is not run."""
+    if is_mod_path(name):
+        return joined(ModOptions, (ChainPosterior, *GENERAL), {}, {})
     return ROWS[name]().options if name in ROWS else joined(OwnModelOptions, GENERAL, {}, {})
 
 
@@ -86,7 +91,26 @@ def added_study(name: object) -> Any:
     return None
 
 
+def _from_file(name: str | os.PathLike[str]) -> Model:
+    if not is_mod_path(os.fspath(name)):
+        return read_model_file(name)
+    # Like a row of the table, it loads its kernels only when it is asked for.
+    from boundedlab.models.dynare.reading import read_mod
+
+    return read_mod(name)
+
+
+def _dynare_entry(model: Any) -> Entry:
+    from boundedlab.models.dynare.setup import setup_of
+
+    defaults = {"method": "smc" if model.priors else "exact"}
+    return Entry(setup_of(model), (ChainPosterior,), defaults, name=model.name, given=model)
+
+
 def _own_entry(model: Model) -> Entry:
+    if model.language == "dynare":
+        return _dynare_entry(model)
+
     def prepare(data: UserData, options: Any) -> Sample:
         free = {*model.bounds, *options.bounds} - options.fix.keys()
         return named_sample(data, model.observed, options.columns, options, len(free))

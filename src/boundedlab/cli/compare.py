@@ -49,8 +49,8 @@ def add_to(commands: argparse._SubParsersAction) -> None:
         "--models",
         action="append",
         metavar="A,B,...",
-        help=f"Any of {', '.join(ROWS)}; or your own file.py, which is run as code. Default: the "
-        "three macroeconomic models of the output gap, their twins, random_walk, ar and bvar.",
+        help=f"Any of {', '.join(ROWS)}; a file.mod; or file.py, which is run as code. Default: "
+        "the three macroeconomic models of the output gap, their twins, random_walk, ar and bvar.",
     )
     parser.add_argument("--report", metavar="OUT.html", help="Write one self-contained page.")
     parser.add_argument("--json", action="store_true", help="Print JSON.")

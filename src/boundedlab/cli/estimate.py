@@ -48,7 +48,7 @@ def add_to(commands: argparse._SubParsersAction, words: Sequence[str]) -> None:
     parser.add_argument(
         "model",
         metavar="MODEL",
-        help=f"one of {', '.join(known_models())}; or your own file.py, which is run as code",
+        help=f"one of {', '.join(known_models())}; a file.mod; or file.py, which is run as code",
     )
     parser.add_argument(
         "files", type=Path, nargs="+", metavar="FILE", help="one, or one per series"

@@ -8,7 +8,19 @@ from boundedlab.api.writing import check_writable
 from boundedlab.errors import ConfigError
 
 # A flag whose value was forgotten takes the next word, which is often an input.
-_INPUT_SUFFIXES = (".csv", ".tsv", ".txt", ".dat", ".xls", ".xlsx", ".dta", ".parquet", ".py")
+_INPUT_SUFFIXES = (
+    ".csv",
+    ".tsv",
+    ".txt",
+    ".dat",
+    ".xls",
+    ".xlsx",
+    ".dta",
+    ".parquet",
+    ".py",
+    ".mod",
+    ".mat",
+)
 
 
 def check_outputs(outputs: Mapping[str, str | Path | None], inputs: Iterable[str | Path]) -> None:

@@ -5,6 +5,7 @@ from boundedlab.fitting.estimator import Estimator
 from boundedlab.fitting.maximum_likelihood import MaximumLikelihood
 from boundedlab.fitting.method_of_moments import SimulatedMoments
 from boundedlab.fitting.posterior import Posterior
+from boundedlab.fitting.posterior_mode import PosteriorMode
 from boundedlab.fitting.simulated_likelihood import SimulatedLikelihood
 
 GENERAL: tuple[type[Estimator], ...] = (
@@ -13,4 +14,5 @@ GENERAL: tuple[type[Estimator], ...] = (
     SimulatedLikelihood,
     SimulatedMoments,
     Posterior,
+    PosteriorMode,
 )

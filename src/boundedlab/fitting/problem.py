@@ -1,5 +1,6 @@
 """A model on a sample: what every estimator is given."""
 
+import contextlib
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
@@ -11,7 +12,7 @@ import numpy as np
 from boundedlab.arrays import Booleans, Floats
 from boundedlab.core.densities.observation_density import Density, gaussian_density
 from boundedlab.data.preparing.sample import Sample
-from boundedlab.errors import ConfigError
+from boundedlab.errors import ConfigError, ModelError
 from boundedlab.estimators.likelihood import numerical_scores
 from boundedlab.estimators.likelihood.analytic_scores import scored
 from boundedlab.estimators.likelihood.maximum import LogLikelihood
@@ -130,11 +131,26 @@ class Problem:
 
     def promising_starts(self, count: int) -> list[dict[str, float]]:
         """Checked, since a mistake in the model should show before any long search."""
-        starts = numerical_scores.promising_starts(
-            lambda point: self.densities(point).sum(), self.box, self.streams("starts"), count
-        )
+        starts, box = self._own_start(), self.box
+        try:
+            if others := count - len(starts):
+                starts += numerical_scores.promising_starts(
+                    lambda point: self.densities(point).sum(), box, self.streams("starts"), others
+                )
+        except ModelError:
+            if not starts:
+                raise
         self.check(starts[0])
         return starts
+
+    def _own_start(self) -> list[dict[str, float]]:
+        """The model's starting values, if it has any and they have a likelihood."""
+        box, given = self.box, {**self.model.usual, **self.model.starting_values}
+        if self.model.starting_values and given.keys() >= set(box.names):
+            start = box.named(box.vector(given).clip(box.lower, box.upper))
+            with contextlib.suppress(ModelError):
+                return [start] if math.isfinite(self.densities(start).sum()) else []
+        return []
 
     def check(self, point: Parameters) -> None:
         """Raises ModelError if the likelihood is wrong there in a way that does not show."""

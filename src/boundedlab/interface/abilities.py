@@ -39,6 +39,15 @@ class HasLikelihood(Protocol):
 
 
 @runtime_checkable
+class HasSummedLikelihood(Protocol):
+    def summed_log_densities(self, values: Parameters, data: Floats) -> float:
+        """Exact, perhaps quicker than their sum, and safe to call from several threads."""
+
+    def log_priors(self, points: Floats) -> Floats:
+        """Of rows of the estimated parameters, by the model's own convention at its bounds."""
+
+
+@runtime_checkable
 class HasForecastDraws(Protocol):
     def forecast_draws(self, values: Parameters, data: Floats, shocks: Floats) -> Floats:
         """From standard normal shocks (T, N, shocks) to (T, series, N)."""
@@ -150,6 +159,7 @@ _WORDS: dict[type, str] = {
     HasConditionalLaw: "a normal law for each observation given the past, which exact scores need",
     HasDeterminacyEdge: "a condition for determinacy, which a search along its edge needs",
     HasSimulatedCovariances: "autocovariances, which their matching needs",
+    HasSummedLikelihood: "a likelihood in one sum",
     HasCompiledSearch: "a compiled search",
     HasClosedForm: "an estimate in closed form",
     HasRoughVersion: "a cheaper version of its likelihood",

@@ -49,6 +49,14 @@ class Model(ABC):
     """The values that make sense at all."""
     usual: Parameters = _NONE
     """For estimated parameters that a simulation or a likelihood is not given."""
+    starting_values: Parameters = _NONE
+    """From which the first search sets out. `usual` fills in those that are lacking."""
+    labels: Mapping[str, str] = _NONE
+    """Plain text that stands for a variable, a shock or a parameter in plots."""
+    language = "python"
+    """In which it was written."""
+    allows_missing = False
+    """Whether NaN in the data is a missing value."""
     given = 0
     """The first observations, which the likelihood takes as given."""
     filter_particles = PARTICLES
@@ -229,8 +237,8 @@ class Model(ABC):
             )
         if len(series) <= self.given:
             raise DataError(f"The model needs more than {self.given} observations.")
-        if not np.isfinite(series).all():
-            row, column = np.argwhere(~np.isfinite(series))[0]
+        if (unusable := np.isinf(series) if self.allows_missing else ~np.isfinite(series)).any():
+            row, column = np.argwhere(unusable)[0]
             period = f"row {row + 1}" if labels is None else f"period {labels[row]}"
             raise DataError(f"{self.observed[column]} is missing or infinite in {period}.")
         return series

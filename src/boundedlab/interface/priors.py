@@ -58,7 +58,9 @@ def inverse_gamma(mean: float, sd: float, reading: InverseGamma) -> Any:
     if reading == "sd":
         return own
     shape, scale = sd / 2, sd / 2 * mean**2
-    if reading == "variance":
+    if reading == "variance" and math.isinf(sd):
+        shape, scale = 1.0, mean**2 / math.pi
+    elif reading == "variance":
         square = mean**2 + sd**2
 
         def surplus(above_one: float) -> float:

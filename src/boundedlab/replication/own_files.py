@@ -26,7 +26,8 @@ def own_files(plan: StudyPlan) -> tuple[dict[str, Any], list[OwnFile]]:
     # Two files may share a name, and the name can say which series a file holds.
     places |= {path: home / f"data-{n}" / path.name for n, path in enumerate(data, start=1)}
     if code:
-        settings["model"] = places[code[0]].as_posix() + settings["model"].rpartition(".py")[2]
+        chosen = settings["model"].rpartition(code[0].suffix)[2]
+        settings["model"] = places[code[0]].as_posix() + chosen
     settings["data"] = [places[path].as_posix() for path in data]
     return settings, [
         OwnFile(

@@ -148,6 +148,6 @@ def test_each_prior_has_its_moments(prior, mean, sd, support):
     law = model.priors["theta"]
     assert (law.mean(), *law.support()) == pytest.approx((mean, *support))
     assert sd is None or law.std() == pytest.approx(sd)
-    assert model.starts == {"theta": pytest.approx(2)}
+    assert model.starting_values["theta"] == pytest.approx(2)
     assert model.log_prior({"theta": 1.7}) == pytest.approx(law.logpdf(1.7))
     assert model.log_prior({"theta": 2.6}) == -np.inf

@@ -165,7 +165,7 @@ def test_correlated_shocks_are_split_in_their_order(statement):
         ("rho = 0.1;", "steady; check; rho = 0.5; stoch_simul; set_param_value('rho', 0.9)"),
         ("m = [1 2\n 3 4]';\nz = fsolve(@f, ...\n 1);\nrho = 0.5;", ""),
         (
-            "a = 2;\nif a == 1\nrho = 0.1;\nelseif a > 1 && a < 3\nrho = 0.5;\nelse\nrho = 0.9;\nend",
+            "a = 2;\nif a == 1\nrho = 1;\nelseif a > 1 && a < 3\nrho = .5;\nelse\nrho = 0;\nend",
             "",
         ),
         ("verbatim;\nhalf = 0.5;\nfor i = 1:2\ndisp(i)\nend;\nend;\nrho = half;", ""),
@@ -205,9 +205,12 @@ def test_a_parameter_that_is_computed_once_is_not_left_stale_in_silence():
         "@#ifndef a\n@#define a = 1\n@#endif\n@#if a == 2\nrho = 1;\n@#elseif !(a > 1)\n"
         "rho = 0.5;\n@#else\nrho = 0;\n@#endif",
         "rho = 0\n@#for i in 1:4 when i != 3\n+ @{i}/14\n@#endfor\n;",
-        '@#define names = ["r", "x"] - ["x"]\n@#for (n, v) in names*[0.5]\n@{n + "ho"} = @{v};\n@#endfor',
-        "@#define f(x) = x^2\n@#define v = [f(i) for i in 1:2:5]\nrho = @{(v[2] + 1)/length(1:20)};",
-        '@#define a = 1 + \\\\\n 1 // two\n@#if "b" in ["a", "b"] || missing\nrho = 1/@{a};\n@#endif',
+        '@#define names = ["r", "x"] - ["x"]\n@#for (n, v) in names*[0.5]\n'
+        '@{n + "ho"} = @{v};\n@#endfor',
+        "@#define f(x) = x^2\n@#define v = [f(i) for i in 1:2:5]\n"
+        "rho = @{(v[2] + 1)/length(1:20)};",
+        '@#define a = 1 + \\\\\n 1 // two\n@#if "b" in ["a", "b"] || missing\n'
+        "rho = 1/@{a};\n@#endif",
     ],
 )
 def test_macros(macros):

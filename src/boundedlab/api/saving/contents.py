@@ -38,7 +38,7 @@ def _record(fit: BaseEstimate, estimation: Estimation) -> dict[str, Any]:
     options, model, recognised = estimation.options, estimation.problem.model, None
     if own := estimation.own_model:
         values = fit.fixed | fit.parameters
-        paths, digests = identity.trial_paths(model, values), identity.model_digests(own)
+        paths, digests = identity.trial_paths(own, values), identity.model_digests(own)
         recognised = {"digests": digests, "values": values, "paths": paths}
     # Edits to a built-in model are saved as the options that would have made them.
     dumped, edits = options.model_dump(), estimation.edits

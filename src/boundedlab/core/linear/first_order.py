@@ -6,7 +6,7 @@ its residual.
 """
 
 import math
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 
@@ -20,7 +20,7 @@ STABLE_RADIUS = 1 + 1e-6
 """Unit roots count as stable, as in Dynare."""
 _MOST_DOUBLINGS = 36
 # For a literal 0, numba would compile a kernel once more.
-_FIRST = np.int64(0)
+_FIRST = cast(int, np.int64(0))
 _SMALL_RESIDUAL, _LARGEST_RESIDUAL = 1e-10, 1e-6
 
 
@@ -50,7 +50,7 @@ class DeterminacyError(ModelError):
 def solve_first_order(
     lead: Floats, current: Floats, lag: Floats, shock: Floats, states: Integers, forward: Integers
 ) -> LawOfMotion:
-    """`states` and `forward` list, in order, the columns of `lag` and `lead` that may be nonzero."""
+    """`states` and `forward` list, in order, the columns of `lag` and `lead` that are used."""
     packed, units = _balanced(lead, current, lag, shock, states, forward)
     rule, converged = _by_doubling(packed, states, forward, STABLE_RADIUS)
     solution, residual = _completed(packed, rule, states, forward, units)

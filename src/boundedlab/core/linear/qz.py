@@ -9,7 +9,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 from scipy import linalg
 
-from boundedlab.arrays import Floats, Integers
+from boundedlab.arrays import Booleans, Floats, Integers
 
 Determinacy = Literal["unique", "indeterminate", "explosive"]
 _ZERO = 1e-10
@@ -36,7 +36,7 @@ def count_roots(
     if not len(pencil[0]):
         return RootCount("unique", "", np.zeros((0, 0)))
 
-    def is_stable(alpha: Floats, beta: Floats) -> Floats:
+    def is_stable(alpha: Floats, beta: Floats) -> Booleans:
         return np.abs(alpha) < radius * np.abs(beta)
 
     try:
@@ -46,7 +46,7 @@ def count_roots(
         return dependent
     if (np.maximum(np.abs(alpha), np.abs(beta)) < _ZERO * np.abs(pencil).max()).any():
         return dependent
-    unstable, count = int((~is_stable(alpha, beta).astype(bool)).sum()), len(states)
+    unstable, count = int((~is_stable(alpha, beta)).sum()), len(states)
     if unstable != len(forward):
         roots = "1 root lies" if unstable == 1 else f"{unstable} roots lie"
         needed = "1 variable looks" if len(forward) == 1 else f"{len(forward)} variables look"

@@ -17,8 +17,12 @@ def named_sample(
     chosen: Mapping[str, str],
     options: SampleOptions,
     free: int,
+    keeps_gaps: bool = False,
 ) -> Sample:
-    """Over the span that all series share. `free` counts the parameters to estimate."""
+    """Over the span that all series share. `free` counts the parameters to estimate.
+
+    With `keeps_gaps` every row stays, with NaN for a missing value.
+    """
     for name in chosen:
         if name not in names:
             raise ConfigError(f"The model does not observe '{name}'. {suggestion(name, names)}")
@@ -39,11 +43,11 @@ def named_sample(
         if not isinstance(table.index, pd.DatetimeIndex):
             raise DataError("The data have no dates, so 'start' and 'end' cannot apply.")
         table = table.loc[options.first_day : options.last_day]
-    rows, whole = len(table), table.index[table.notna().all(axis=1)]
+    rows, whole = len(table), table.index[table.notna().all(axis=1) | keeps_gaps]
     if len(whole) <= free:
         raise DataError(f"{len(whole)} observations are too few for {free} parameters.")
     table = table.loc[whole[0] : whole[-1]]
-    if (gaps := table.isna()).any(axis=None):
+    if (gaps := table.isna()).any(axis=None) and not keeps_gaps:
         row, at = np.argwhere(gaps.to_numpy())[0]
         period = table.index[row]
         place = date_label(period) if isinstance(period, pd.Timestamp) else f"row {period}"

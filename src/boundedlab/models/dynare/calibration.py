@@ -5,10 +5,10 @@ from collections.abc import Collection, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from boundedlab.errors import ConfigError, suggestion
-from boundedlab.models.dynare.language.source import ModFileError, refusal
 from boundedlab.models.dynare.language.statements import MATLAB_REMEDY
 from boundedlab.models.dynare.mod_file import ModFile, Unknown, Value, correlation_name, sd_name
 from boundedlab.models.dynare.priors import bounds_of, prior_of
+from boundedlab.models.dynare.source import ModFileError, refusal
 
 EVERYWHERE = -math.inf, math.inf
 
@@ -17,7 +17,7 @@ class FileParameters(NamedTuple):
     values: dict[str, float]
     """In force at the first computation."""
     starts: dict[str, float]
-    """From which a search for the estimated ones sets out."""
+    """From which a search sets out."""
     bounds: dict[str, tuple[float, float]]
     priors: dict[str, Any]
     domains: dict[str, tuple[float, float]]
@@ -92,7 +92,7 @@ def file_parameters(
             values[name] = known
         elif known is not None and is_needed:
             raise ModFileError(f"{file.name} gives '{name}' a value that is no finite real number.")
-    return FileParameters(values, starts, bounds, priors, domains, pairs)
+    return FileParameters(values, values | starts, bounds, priors, domains, pairs)
 
 
 def needs_matlab(name: str, source: Unknown) -> ModFileError:

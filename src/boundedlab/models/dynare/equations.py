@@ -8,9 +8,9 @@ import numpy as np
 from boundedlab.arrays import Floats, Integers
 from boundedlab.errors import ModelError
 from boundedlab.models.dynare.graph import ONE, ZERO, Node, Symbol
-from boundedlab.models.dynare.language.source import MOST_VARIABLES, ModFileError, refusal
 from boundedlab.models.dynare.linear_system import Column, LinearSystem, Row, SystemLayout
 from boundedlab.models.dynare.mod_file import Equation, ModFile, Trend
+from boundedlab.models.dynare.source import MOST_VARIABLES, ModFileError, refusal
 from boundedlab.models.dynare.tape import Operation, Tape
 
 _KINKS = {

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from boundedlab.models.dynare.graph import Graph, Node
-from boundedlab.models.dynare.language.source import Place
+from boundedlab.models.dynare.source import Place
 
 
 class Equation(NamedTuple):

@@ -2,8 +2,9 @@
 
 import contextlib
 import math
+import zlib
 from collections.abc import Collection, Iterator, Mapping, Sequence
-from typing import Any, NamedTuple, get_args
+from typing import Any, NamedTuple, Self, get_args
 
 import numpy as np
 import pandas as pd
@@ -11,15 +12,17 @@ import pandas as pd
 from boundedlab.arrays import Floats
 from boundedlab.core.linear.first_order import DeterminacyError
 from boundedlab.core.linear.qz import Determinacy
-from boundedlab.errors import ConfigError, DataError, ModelError, suggestion
+from boundedlab.errors import ConfigError, ModelError, suggestion
 from boundedlab.interface import responses
 from boundedlab.interface.model import PARTICLES, Model, Parameters, check_count
 from boundedlab.interface.priors import law_of
 from boundedlab.models.dynare.calibration import file_parameters, needs_matlab, pair_named
 from boundedlab.models.dynare.equations import Equations
+from boundedlab.models.dynare.labels import names_in_words
 from boundedlab.models.dynare.linear_system import LinearSystem
 from boundedlab.models.dynare.mod_file import ModFile, Unknown, sd_name
-from boundedlab.models.dynare.state_space import Initial, SolvedModel, square_root
+from boundedlab.models.dynare.options import Initial
+from boundedlab.models.dynare.state_space import SolvedModel, square_root
 from boundedlab.models.dynare.steady_state import SteadyState, SteadyStateFunction
 
 
@@ -30,10 +33,10 @@ class Measurement(NamedTuple):
     first_period: int = 1
     """The number of the first row, from which `observation_trends` count."""
     is_in_logs: bool = False
-    means: tuple[float, ...] = ()
-    """Under `prefilter`, those of the data, which replace the steady state of the series."""
-    middle: float = 0.0
-    """The mean number of a row, at which those means hold."""
+    is_demeaned: bool = False
+    means: Floats | None = None
+    """Then those of the data, which replace the steady state of the series; and below them the
+    mean number of the rows that hold each series."""
     unit_roots: int | None = None
     """If set, a point at which the series show another number of them has no likelihood."""
 
@@ -41,7 +44,7 @@ class Measurement(NamedTuple):
 class DynareModel(Model):
     """Linearised at its steady state, with rational expectations. `read_mod` makes one."""
 
-    measurement = Measurement()
+    language, allows_missing, measurement = "dynare", True, Measurement()
 
     def __init__(
         self,
@@ -62,9 +65,11 @@ class DynareModel(Model):
         )
         self._needed, self.derived = self._steady_state.parameters_read_and_set()
         found = file_parameters(file, self._needed, self.derived, supplied, named)
-        self.usual, self.starts, self.bounds, self.priors, self.domains, self._pairs = found
+        self.usual, self.starting_values, self.bounds, self.priors, self.domains, self._pairs = (
+            found
+        )
         self.fixed = {name: one for name, one in self.usual.items() if name not in self.bounds}
-        self.meanings = {n: one for n, one in file.long_names.items() if n in self.usual}
+        self.meanings, self.labels = names_in_words(file)
         self._sd_names = [[sd_name(one) for one in group] for group in (self.shocks, self.observed)]
         self._guess = self._first_guess()
         self._nearby: Floats | None = None
@@ -165,6 +170,13 @@ class DynareModel(Model):
     def path(self, values: Parameters, shocks: Floats) -> Floats:
         return self.dynamics(values).from_rest(shocks[None])[0][0]
 
+    def observed_path(self, values: Parameters, shocks: Floats) -> Floats:
+        """The shocks seed the measurement errors, so that the same shocks give the same path."""
+        solved = self.dynamics(values)
+        generator = np.random.default_rng(zlib.crc32(shocks.tobytes()))
+        paths = solved.measured(solved.from_rest(shocks[None])[0], np.empty(0), generator)
+        return paths[0][:, self._observed]
+
     def dynamics(self, values: Parameters) -> SolvedModel:
         how, count = self.measurement, len(self.variables)
         point = self._point(values)
@@ -172,8 +184,8 @@ class DynareModel(Model):
         system = system.in_logs(count) if how.is_in_logs else system
         law, errors = system.solve(), self._square_root(values, 1)
         levels, slopes = system.steady_state[:count].copy(), self._trends(point)
-        if how.means:
-            levels[self._observed] = how.means - how.middle * slopes[self._observed]
+        if how.means is not None:
+            levels[self._observed] = how.means[0] - how.means[1] * slopes[self._observed]
         return SolvedModel(
             transition=law.transition,
             impact=law.impact @ self._square_root(values, 0),
@@ -198,61 +210,56 @@ class DynareModel(Model):
         generator: np.random.Generator | None = None,
         particles: int = 0,
     ) -> Floats:
-        return self._comparable(values).log_densities(data)
+        return self._comparable(values).log_densities(data)[self.given :]
 
-    def summed_log_densities(self, values: Parameters, data: Floats, first: int) -> float:
-        return self._comparable(values).log_density(data, first)
+    def summed_log_densities(self, values: Parameters, data: Floats) -> float:
+        return self._comparable(values).log_density(data, self.given)
+
+    def suited_to(self, data: Floats) -> Self:
+        """With the means of the data, if they are used, and the unit roots at the start."""
+        other, how = self.estimating(self.bounds), self.measurement
+        if how.is_demeaned:
+            rows = how.first_period + np.arange(len(data))[:, None] + 0 * data
+            how = how._replace(means=np.nanmean([data, rows], axis=1))
+        other.measurement = how._replace(unit_roots=0)
+        with contextlib.suppress(ModelError):
+            start = other.dynamics({**self.usual, **self.starting_values, **self.fixed}).start
+            other.measurement = how._replace(unit_roots=start.diffuse.shape[1])
+        # Measurement errors that are zero would only crowd the tables.
+        other.fixed = {n: v for n, v in self.fixed.items() if v or n not in self._sd_names[1]}
+        return other
 
     def check_likelihood(self, values: Parameters, data: Floats) -> None:
         """The Kalman filter is exact."""
 
     def complete(self, parameters: Parameters) -> dict[str, float]:
-        given, groups = dict(parameters), (self.shocks, self.observed)
-        known = {*self.bounds, *self.fixed}
-        extra = {
-            name: given.pop(name)
-            for name in [*given]
-            if name not in known and (name in self.file.kinds or pair_named(str(name), groups))
-            if self.file.kinds.get(name, "parameter") == "parameter"
-        }
-        values = super().complete(given)
-        for name, value in extra.items():
-            if not (isinstance(value, int | float | np.number) and math.isfinite(value)):
-                raise ConfigError(f"'{name}' must be a finite number, but is {value!r}.")
-            if name not in self.file.kinds and abs(value) > 1:
-                raise ConfigError(f"'{name}' must be between -1 and 1, but is given {value:g}.")
-            values[name] = float(value)
+        """It also takes any correlation, and parameters to which the file gives no value."""
+        known, groups = {*self.bounds, *self.fixed}, (self.shocks, self.observed)
+        wider = self
+        for name in dict(parameters).keys() - known:
+            is_pair = name not in self.file.kinds and pair_named(str(name), groups)
+            if is_pair or name in self.domains or self.file.kinds.get(name) == "parameter":
+                wider = wider.estimating(self.bounds, {name: math.nan})
+                wider.domains = {**wider.domains, **({name: (-1.0, 1.0)} if is_pair else {})}
+        values = Model.complete(wider, parameters)
         if lacking := [name for name in self._needed if name not in values]:
             raise ConfigError(
                 f"{self.file.name} gives no value to {', '.join(lacking)}. Assign it in the file, "
                 "before any stoch_simul or estimation, or pass it among the parameters."
             )
-        self._check_effect(values, [*given, *extra])
+        self._check_effect(values, list(dict(parameters)))
         return {name: value for name, value in values.items() if name not in self.derived}
 
     def as_array(self, data: Any) -> Floats:
-        """The observed series, (T, series), in which NaN is missing."""
+        self.check_observed()
+        return super().as_array(data)
+
+    def check_observed(self) -> None:
         if not self.observed:
             raise ConfigError(
                 f"{self.file.name} does not say which variables are observed. Add varobs, or use "
                 "read_mod(..., observed=[...])."
             )
-        if isinstance(data, pd.DataFrame):
-            if lacking := [name for name in self.observed if name not in data]:
-                hint = suggestion(lacking[0], map(str, data.columns))
-                raise DataError(f"The data have no column '{lacking[0]}'. {hint}")
-            data = data[list(self.observed)]
-        try:
-            is_labelled = isinstance(data, pd.DataFrame | pd.Series)
-            numbers = data.to_numpy(float, na_value=np.nan) if is_labelled else data
-            missing = np.isnan(numbers := np.array(numbers, dtype=float))
-        except (TypeError, ValueError):
-            raise DataError(f"The series {', '.join(self.observed)} must be numbers.") from None
-        series = super().as_array(
-            data.fillna(0.0) if is_labelled else np.where(missing, 0, numbers)
-        )
-        series[missing.reshape(series.shape)] = np.nan
-        return series
 
     def _check_effect(self, values: Parameters, given: Sequence[str]) -> None:
         """A value that the model would ignore is an error."""
@@ -303,12 +310,13 @@ class DynareModel(Model):
     def _square_root(self, values: Parameters, which: int) -> Floats:
         """Of the covariance of the shocks (0), or of the measurement errors (1)."""
         group, correlations = (self.shocks, self.observed)[which], {}
-        has_more = len(values) > len(self.usual)
-        for name in values if has_more else self._pairs:
+        for name in (*self._pairs, *sorted(values.keys() - self.usual.keys())):
             if name not in self.file.kinds and (pair := pair_named(name, [group])):
                 first, second = sorted(map(group.index, pair))
                 correlations[first, second] = values[name]
-        return square_root(np.array([values[one] for one in self._sd_names[which]]), correlations)
+        return square_root(
+            np.array([values.get(one, 0.0) for one in self._sd_names[which]]), correlations
+        )
 
     @contextlib.contextmanager
     def _explained(self, failure: str) -> Iterator[None]:

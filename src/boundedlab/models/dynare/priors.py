@@ -8,8 +8,8 @@ from scipy import special
 
 from boundedlab.errors import ConfigError
 from boundedlab.interface.priors import distribution
-from boundedlab.models.dynare.language.source import refusal
 from boundedlab.models.dynare.mod_file import Estimated
+from boundedlab.models.dynare.source import refusal
 
 
 def prior_of(name: str, row: Estimated) -> Any:

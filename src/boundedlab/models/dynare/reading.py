@@ -2,7 +2,7 @@
 
 import math
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from numbers import Real
 from pathlib import Path
 from typing import Any
@@ -10,14 +10,20 @@ from typing import Any
 import pandas as pd
 
 from boundedlab.errors import ConfigError, suggestion
+from boundedlab.interface.model import check_domain
 from boundedlab.interface.priors import as_prior, law_of
 from boundedlab.models.dynare.calibration import EVERYWHERE
 from boundedlab.models.dynare.graph import TooLargeError
 from boundedlab.models.dynare.language.macros import expand
-from boundedlab.models.dynare.language.source import ModFileError, read_text, split_lines
 from boundedlab.models.dynare.language.statements import read_statements
 from boundedlab.models.dynare.mod_file import ModFile
 from boundedlab.models.dynare.model import DynareModel
+from boundedlab.models.dynare.source import (
+    ModFileError,
+    is_mod_path,
+    read_text,
+    split_lines,
+)
 from boundedlab.models.dynare.steady_state import SteadyStateFunction
 
 
@@ -48,7 +54,7 @@ def read_mod(
     name = path.name if path else "model.mod"
     if path and steady_state is None:
         _refuse_steady_state_file(path)
-    lines, _ = expand(split_lines(text, name), path and path.parent, _dict("defines", defines))
+    lines = expand(split_lines(text, name), path and path.parent, _dict("defines", defines))
     supplied = _numbers("parameters", parameters)
     file = read_statements(
         lines, name, None if parameters is None else supplied, steady_state is not None
@@ -69,11 +75,21 @@ def read_mod(
         if file.kinds.get(one) == "parameter" and one not in model.usual:
             _give_first_value(model, one, priors.get(one), bounds.get(one))
     freed = {one: model.domains.get(one, EVERYWHERE) for one in priors if one in model.fixed}
-    return model.replace(bounds=freed | bounds, priors=priors) if priors or bounds else model
+    for one, ends in bounds.items():
+        freed[one] = _checked_bounds(model, one, ends)
+    return model.estimating({**model.bounds, **freed}).replace(priors=priors)
 
 
-def is_mod_path(text: str) -> bool:
-    return text.lower().endswith((".mod", ".dyn")) and "\n" not in text
+def _checked_bounds(model: DynareModel, name: str, ends: Any) -> tuple[float, float]:
+    """Unlike those of `Model.replace`, they may be infinite."""
+    if name not in model.bounds and name not in model.fixed:
+        hint = suggestion(str(name), [*model.bounds, *model.fixed])
+        raise ConfigError(f"{model.file.name} has no parameter '{name}'. {hint}")
+    pair = list(ends) if isinstance(ends, Iterable) else []
+    if not (len(pair) == 2 and all(isinstance(end, Real) for end in pair) and pair[0] < pair[1]):
+        raise ConfigError(f"'{name}' needs two bounds, the lower one first, but is given {ends!r}.")
+    check_domain(name, pair[0], pair[1], model.domains)
+    return float(pair[0]), float(pair[1])
 
 
 def _refuse_steady_state_file(path: Path) -> None:

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Literal
 
 import numpy as np
 
@@ -13,8 +12,8 @@ from boundedlab.core.linear import revealed_shocks
 from boundedlab.core.linear.initial_state import InitialState, stationary_state
 from boundedlab.core.linear.innovations import LinearFilter, SingularSeriesError, StackedSystem
 from boundedlab.errors import ModelError
+from boundedlab.models.dynare.options import Initial
 
-Initial = Literal["stationary", "wide", "steady_state"]
 WIDE_VARIANCE = 10.0
 
 

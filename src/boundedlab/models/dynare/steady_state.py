@@ -137,8 +137,8 @@ class SteadyState:
             return point
         best = min(ends, key=lambda one: self._misfits(one).max())
         raise ModelError(
-            f"no steady state was found: {self._culprits(best)}. Improve the guesses in initval, or "
-            "give a steady_state_model"
+            f"no steady state was found: {self._culprits(best)}. Improve the guesses in initval, "
+            "or give a steady_state_model"
         )
 
     def _misfits(self, point: Floats) -> Floats:

@@ -10,12 +10,16 @@ from typing import Any
 
 from boundedlab.errors import BoundedLabError, ConfigError, suggestion
 from boundedlab.interface.model import Model
+from boundedlab.models.dynare.language.macros import included_files
+from boundedlab.models.dynare.source import is_mod_path
 
 _FILE = re.compile(r"(.+\.py)(?::(\w+))?", re.DOTALL)
 
 
 def is_model_file(name: object) -> bool:
-    return isinstance(name, str | os.PathLike) and bool(_FILE.fullmatch(os.fspath(name)))
+    return isinstance(name, str | os.PathLike) and bool(
+        _FILE.fullmatch(os.fspath(name)) or is_mod_path(os.fspath(name))
+    )
 
 
 def read_model_file(name: "str | os.PathLike[str]") -> Model:
@@ -35,10 +39,13 @@ def read_model_file(name: "str | os.PathLike[str]") -> Model:
 
 
 def model_files(name: str) -> list[Path]:
-    """A model's file, and the modules beside it that it imports, however indirectly.
+    """A model's file, and the modules beside it that it imports or includes, however indirectly.
 
     Nothing is run. A built-in model has none.
     """
+    if is_mod_path(name):
+        path = Path(name).expanduser()
+        return [path, *included_files(path)]
     files = [Path(found[1]).expanduser()] if (found := _FILE.fullmatch(name)) else []
     for file in files:
         for module in _imports(file):

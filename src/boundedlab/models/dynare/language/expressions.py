@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 from boundedlab.models.dynare.graph import ONE, ZERO, Graph, Node
 from boundedlab.models.dynare.language.scanner import Scanner
-from boundedlab.models.dynare.language.source import MOST_NESTING, MOST_PERIODS_APART
+from boundedlab.models.dynare.source import MOST_NESTING, MOST_PERIODS_APART
 from boundedlab.models.dynare.tape import Operation
 
 _BINDING = {"==": 3, "!=": 3, "<": 4, ">": 4, "<=": 4, ">=": 4, "+": 5, "-": 5, "*": 6, "/": 6}
@@ -21,7 +21,7 @@ _PLAIN = {
 }  # fmt: skip
 _COMPOSED = ("log10", "cbrt", "tan", "acos", "sinh", "cosh", "tanh", "erf")
 ARGUMENTS = (
-    {name: (1,) for name in (*filter(str.isalpha, _PLAIN), *_COMPOSED)}
+    dict.fromkeys((*filter(str.isalpha, _PLAIN), *_COMPOSED), (1,))
     | {"max": (2,), "min": (2,), "normcdf": (1, 3), "normpdf": (1, 3)}
 )  # fmt: skip
 """How many each function takes."""

@@ -7,7 +7,7 @@ import re
 from collections.abc import Callable
 from typing import Any, NoReturn
 
-from boundedlab.models.dynare.language.source import MOST_NESTING, shortened
+from boundedlab.models.dynare.source import MOST_NESTING, shortened
 
 MOST_ITEMS = 100_000
 MOST_STEPS = 1_000_000
@@ -229,7 +229,8 @@ class MacroEvaluator:
                 casts: dict[str, Any] = {"bool": bool, "real": float, "string": as_text}
                 return casts[parts[0]](self.value(parts[1], names))
             case "for":
-                scopes = (self._scope(names, one) for one in self.bindings(*parts[1:3], names))
+                bindings = self.bindings(parts[1], parts[2], names)
+                scopes = (self._scope(names, one) for one in bindings)
                 return [self.value(parts[0], one) for one in scopes if self.is_true(parts[3], one)]
         values = [self.value(one, names) for one in parts]
         match kind:

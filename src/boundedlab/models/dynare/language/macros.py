@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from numbers import Real
 from pathlib import Path
@@ -16,7 +16,7 @@ from boundedlab.models.dynare.language.macro_expressions import (
     Tree,
     as_text,
 )
-from boundedlab.models.dynare.language.source import (
+from boundedlab.models.dynare.source import (
     MOST_CHARACTERS,
     MOST_NESTING,
     Line,
@@ -43,10 +43,8 @@ class _Directive:
     """The branches after an `if`."""
 
 
-def expand(
-    lines: Sequence[Line], folder: Path | None, defines: Mapping[str, Any]
-) -> tuple[list[Line], list[Path]]:
-    """The lines with their macros expanded, and the files that they include.
+def expand(lines: Sequence[Line], folder: Path | None, defines: Mapping[str, Any]) -> list[Line]:
+    """The lines with their macros expanded.
 
     `defines` win over the file's own @#define. Without a `folder`, nothing can be included.
     """
@@ -56,7 +54,14 @@ def expand(
         name = min(unused, key=str)
         hint = suggestion(str(name), expander.mentioned) if expander.mentioned else "It has none."
         raise ConfigError(f"{lines[0].place.file} has no macro variable '{name}'. {hint}")
-    return expander.lines, expander.included
+    return expander.lines
+
+
+def included_files(path: Path) -> list[Path]:
+    expander = _Expander(path.parent, {})
+    with suppress(ModFileError):  # Reading the model says what is wrong.
+        expander.run(_parse(split_lines(read_text(path), path.name)))
+    return list(dict.fromkeys(expander.included))
 
 
 def _given(name: str, value: Any) -> Any:

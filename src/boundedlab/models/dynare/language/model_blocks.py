@@ -6,8 +6,8 @@ from boundedlab.errors import suggestion
 from boundedlab.models.dynare.graph import Kind, Node, Symbol
 from boundedlab.models.dynare.language.expressions import ARGUMENTS, ExpressionParser
 from boundedlab.models.dynare.language.scanner import Scanner
-from boundedlab.models.dynare.language.source import ModFileError, Place, refusal
 from boundedlab.models.dynare.mod_file import Equation, ModFile
+from boundedlab.models.dynare.source import ModFileError, Place, refusal
 
 STEADY_STATE_REMEDY = "In Python, read_mod(..., steady_state=) takes values or a function instead."
 _KINDS: dict[str, Kind] = {

@@ -6,7 +6,7 @@ import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from boundedlab.models.dynare.language.source import Line, ModFileError, Place, refusal, shortened
+from boundedlab.models.dynare.source import Line, ModFileError, Place, refusal, shortened
 
 _BLANK = re.compile(r"(?:\s+|(?://|%)[^\n]*|/\*.*?\*/)*+", re.DOTALL)
 _TOKEN = re.compile(

@@ -7,16 +7,16 @@ from boundedlab.models.dynare.graph import Node, Symbol, TooLargeError
 from boundedlab.models.dynare.language import keywords
 from boundedlab.models.dynare.language.model_blocks import ModelBlocks, declared
 from boundedlab.models.dynare.language.scanner import Scanner, Token
-from boundedlab.models.dynare.language.source import (
+from boundedlab.models.dynare.language.value_blocks import ValueBlocks
+from boundedlab.models.dynare.language.workspace import Workspace
+from boundedlab.models.dynare.mod_file import Calibration, ModFile, Trend, Unknown
+from boundedlab.models.dynare.source import (
     MOST_VARIABLES,
     Line,
     Place,
     refusal,
     shortened,
 )
-from boundedlab.models.dynare.language.value_blocks import ValueBlocks
-from boundedlab.models.dynare.language.workspace import Workspace
-from boundedlab.models.dynare.mod_file import Calibration, ModFile, Trend, Unknown
 
 MATLAB_REMEDY = (
     "Write the values into the file, or supply them in Python with "

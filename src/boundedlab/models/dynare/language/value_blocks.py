@@ -5,7 +5,6 @@ import math
 from boundedlab.errors import suggestion
 from boundedlab.models.dynare.language.model_blocks import declared
 from boundedlab.models.dynare.language.scanner import Scanner
-from boundedlab.models.dynare.language.source import Place, refusal, shortened
 from boundedlab.models.dynare.language.workspace import Workspace
 from boundedlab.models.dynare.mod_file import (
     Calibration,
@@ -15,6 +14,7 @@ from boundedlab.models.dynare.mod_file import (
     correlation_name,
     sd_name,
 )
+from boundedlab.models.dynare.source import Place, refusal, shortened
 
 SHAPES = (
     "beta_pdf", "gamma_pdf", "normal_pdf", "uniform_pdf", "inv_gamma_pdf", "inv_gamma1_pdf",

@@ -14,7 +14,8 @@ from typing import Literal
 from boundedlab.models.dynare.graph import Node
 from boundedlab.models.dynare.language.expressions import ExpressionParser
 from boundedlab.models.dynare.language.scanner import Scanner
-from boundedlab.models.dynare.language.source import (
+from boundedlab.models.dynare.mod_file import Calibration, ModFile, Skipped, Unknown, Value
+from boundedlab.models.dynare.source import (
     MOST_NESTING,
     Line,
     ModFileError,
@@ -22,7 +23,6 @@ from boundedlab.models.dynare.language.source import (
     refusal,
     shortened,
 )
-from boundedlab.models.dynare.mod_file import Calibration, ModFile, Skipped, Unknown, Value
 
 _CONSTANTS = {
     "pi": math.pi, "inf": math.inf, "Inf": math.inf, "INF": math.inf, "nan": math.nan,

@@ -33,6 +33,10 @@ class ModFileError(ConfigError):
     """Something in a .mod file cannot be read."""
 
 
+def is_mod_path(text: str) -> bool:
+    return text.lower().endswith((".mod", ".dyn")) and "\n" not in text
+
+
 def refusal(place: Place, message: str) -> ModFileError:
     return ModFileError(f"{place}: {message}")
 

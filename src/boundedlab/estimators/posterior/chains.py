@@ -1,0 +1,171 @@
+"""A posterior of dozens of parameters, and its marginal likelihood with an error.
+
+Particles are tempered from an approximation at the modes to the posterior. Each then runs on as a
+Markov chain. Once the proposal stops adapting the chains are independent, so their spread shows
+the error of any mean, and that of the marginal likelihood by bridge sampling (Meng and Wong, 1996).
+"""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+import scipy
+from scipy.special import expit, softmax
+
+from boundedlab.arrays import Floats
+from boundedlab.errors import ModelError
+from boundedlab.estimators.posterior.log_posterior import Heights
+from boundedlab.estimators.posterior.modes import Mode, inverted
+from boundedlab.estimators.posterior.smc import effective_size_of
+from boundedlab.estimators.posterior.student_mixture import StudentMixture
+from boundedlab.progress import Say
+
+DRAWS_PER_CHAIN = 6.0
+"""Each chain must be worth this many independent draws, of every parameter."""
+_BLOCK, _MOST_BLOCKS, _THINNING = 20, 40, 4
+_ADAPTING_BLOCKS = 1, 2, 4, 2
+"""The proposal is fitted anew after each such run, but for the last, which lets the chains part
+from the points that it was fitted to."""
+_MOVES_PER_STAGE, _MOST_STAGES = 4, 60
+_ACCEPTANCE, _SHARE_OF_PRIOR, _GROUPS = 0.45, 0.03, 40
+
+
+class ChainDraws(NamedTuple):
+    points: Floats
+    """(steps, chains, P), thinned."""
+    log_evidence: float
+    standard_error: float
+    effective_sizes: Floats
+    """Of each parameter's mean."""
+    stages: int
+
+    @property
+    def converged(self) -> bool:
+        return bool(self.effective_sizes.min() >= DRAWS_PER_CHAIN * self.points.shape[1])
+
+
+def approximation(modes: Sequence[Mode], prior_draws: Floats) -> StudentMixture:
+    """A Student law at each mode, and a wide one like the prior."""
+    weights = softmax([one.log_mass for one in modes]) + 0.1
+    return StudentMixture(
+        np.append(weights / weights.sum() * (1 - _SHARE_OF_PRIOR), _SHARE_OF_PRIOR),
+        np.array([*(one.point for one in modes), prior_draws.mean(axis=0)]),
+        [*(inverted(one.curvature) for one in modes), np.diag(prior_draws.var(axis=0))],
+    )
+
+
+def sample(
+    heights: Heights, start: StudentMixture, count: int, generator: np.random.Generator, say: Say
+) -> ChainDraws:
+    """Of a log density on the real line, by `count` chains."""
+    chains = _Chains(heights, start, count, generator)
+    stages = chains.temper(say)
+    for number, length in enumerate(_ADAPTING_BLOCKS, 1):
+        say(f"fitting the proposal, round {number} of {len(_ADAPTING_BLOCKS)}")
+        recent = np.concatenate([chains.run(is_tuning=True)[0] for _ in range(length)])
+        if number < len(_ADAPTING_BLOCKS):
+            chains.adapt(recent)
+    blocks: list[tuple[Floats, Floats, Floats]] = []
+    while True:
+        points, *ratios = chains.run(is_tuning=False)
+        blocks.append((points[_THINNING - 1 :: _THINNING], ratios[0], ratios[1]))
+        points, own, fresh = (np.concatenate(one) for one in zip(*blocks, strict=True))
+        sizes = _effective_sizes(points)
+        say(f"sampling, {min(sizes.min() / count / DRAWS_PER_CHAIN, 1):.0%} done")
+        is_enough = len(blocks) > 1 and sizes.min() >= DRAWS_PER_CHAIN * count
+        if is_enough or len(blocks) == _MOST_BLOCKS:
+            return ChainDraws(points, *_evidence(own, fresh), sizes, stages)
+
+
+class _Chains:
+    def __init__(
+        self, heights: Heights, start: StudentMixture, count: int, generator: np.random.Generator
+    ) -> None:
+        self._heights, self._generator = heights, generator
+        self._start = self._proposal = start
+        self.points, self._length = start.draw(generator, count), 1.0
+        self._values = heights(self.points)
+
+    def temper(self, say: Say) -> int:
+        """From the start, as far as it has a posterior, to the posterior. Returns the stages."""
+        exponent, count = 0.0, len(self.points)
+        for stage in range(1, _MOST_STAGES + 1):
+            alive = np.flatnonzero(np.isfinite(self._values))
+            if len(alive) < 4:
+                raise ModelError(
+                    f"only {len(alive)} of {count} draws near the mode have a likelihood"
+                )
+            ratios = self._values[alive] - self._start.log_density(self.points[alive])
+            rise = 1 - exponent
+            while stage < _MOST_STAGES and effective_size_of(rise * ratios) < 0.6 * len(alive):
+                rise *= 0.8
+            exponent, is_last = exponent + rise, rise == 1 - exponent
+            say(f"tempering, stage {stage}: exponent {exponent:.2f}")
+            places = (self._generator.random() + np.arange(count)) / count
+            chosen = np.searchsorted(softmax(rise * ratios).cumsum()[:-1], places)
+            self.points, self._values = self.points[alive[chosen]], self._values[alive[chosen]]
+            for _ in range(_MOVES_PER_STAGE):
+                self._local_step(exponent, is_tuning=True)
+            if is_last:
+                break
+        return stage
+
+    def adapt(self, recent: Floats) -> None:
+        points = recent[::-_THINNING].reshape(-1, recent.shape[2])
+        size = min(float(np.median(_effective_sizes(recent))), len(points))
+        # A further component needs enough draws for a covariance of its own.
+        if size > (100 + recent.shape[2] ** 2) * len(self._proposal.weights):
+            self._proposal = self._proposal.split(points)
+        self._proposal = self._proposal.refitted(points, size)
+
+    def run(self, is_tuning: bool) -> tuple[Floats, Floats, Floats]:
+        """One block: the points, and the log of the posterior over the proposal, both at them
+        and at the independent draws that every fourth step tries."""
+        points, own, fresh = [], [], []
+        for step in range(_BLOCK):
+            if step % 4:
+                self._local_step(1.0, is_tuning)
+            else:
+                fresh.append(self._step(self._proposal.draw(self._generator, len(self.points)))[1])
+            points.append(self.points)
+            own.append(self._values - self._proposal.log_density(self.points))
+        return np.array(points), np.array(own), np.array(fresh)
+
+    def _local_step(self, exponent: float, is_tuning: bool) -> None:
+        # Some short steps free a chain from a corner where the proposal fits badly.
+        lengths = (self._length * 8 ** -self._generator.random(len(self.points))).clip(0, 1)
+        rate = self._step(self._proposal.moved(self.points, lengths, self._generator), exponent)[0]
+        if is_tuning:
+            self._length = min(self._length * math.exp(rate - _ACCEPTANCE), 2.0)
+
+    def _step(self, trials: Floats, exponent: float = 1.0) -> tuple[float, Floats]:
+        """Metropolis-Hastings. While tempering, the proposal is still the start."""
+        values = self._heights(trials)
+        ratios = values - self._proposal.log_density(trials)
+        gains = exponent * (ratios - self._values + self._proposal.log_density(self.points))
+        moves = gains > -self._generator.exponential(size=len(trials))
+        self.points = np.where(moves[:, None], trials, self.points)
+        self._values = np.where(moves, values, self._values)
+        return float(moves.mean()), ratios
+
+
+def _effective_sizes(points: Floats) -> Floats:
+    """From the spread of the chains' means, so a chain that is stuck counts once."""
+    between = points.mean(axis=0).var(axis=0, ddof=1)
+    return points.shape[1] * points.var(axis=(0, 1)) / between.clip(1e-300)
+
+
+def _evidence(own: Floats, fresh: Floats) -> tuple[float, float]:
+    """Its error is a jackknife over groups of chains."""
+    count = min(_GROUPS, own.shape[1])
+    groups = np.arange(own.shape[1]) * count // own.shape[1]
+    without = [_bridge(own[:, groups != n], fresh[:, groups != n]) for n in range(count)]
+    return _bridge(own, fresh), math.sqrt((count - 1) * np.var(without))
+
+
+def _bridge(own: Floats, fresh: Floats) -> float:
+    def gap(log_evidence: float) -> float:
+        return float(expit(fresh - log_evidence).mean() - expit(log_evidence - own).mean())
+
+    return float(scipy.optimize.brentq(gap, own.min() - 50, max(own.max(), fresh.max()) + 50))
