@@ -105,6 +105,8 @@ class PosteriorMode(Estimator):
             laplace = top._replace(curvature=curvature).log_mass if free.all() else laplace
         point = problem.box.named(top.point)
         likelihood = float(problem.densities(point).sum())
+        ends = zip(problem.box.names, supports.tolist(), free, strict=True)
+        problem.kept["binding"] = {name: tuple(pair) for name, pair, is_free in ends if not is_free}
         obstacle = "the search stopped where the gradient does not vanish, as at the model's edge"
         fit = Fit(
             point,
@@ -125,7 +127,8 @@ class PosteriorMode(Estimator):
         )
 
     def binding_bounds(self, problem: Problem) -> Ranges:
-        return {n: ends for n, ends in problem.model.bounds.items() if np.isfinite(ends).all()}
+        """Those that the search ended on, since nearness means nothing in an infinite range."""
+        return problem.kept.get("binding", {})
 
     def find_intervals(self, problem: Problem, fit: Fit, level: float) -> Intervals:
         _, unbounded, draws, (top, *_) = self._landscape(problem)

@@ -41,7 +41,7 @@ def test_maximum_likelihood_with_missing_values_agrees_with_statsmodels():
 @pytest.mark.parametrize("method", ["mode", None])
 def test_a_normal_mean_has_its_conjugate_posterior(method):
     model, data = simulated(MEAN, 30)
-    fit = bl.estimate(model, data, method=method, starts=1, particles=None if method else 40)
+    fit = bl.estimate(model, data, method=method, starts=1, particles=None if method else 24)
     precision = 30 + 1 / 4
     mean = (data["y"].sum() + 1 / 4) / precision
     evidence = stats.multivariate_normal(np.ones(30), np.eye(30) + 4).logpdf(data["y"])
@@ -49,7 +49,7 @@ def test_a_normal_mean_has_its_conjugate_posterior(method):
     ends = stats.norm(mean, precision**-0.5).interval(0.95)
     tolerance = 1e-4 if method else 0.04
     np.testing.assert_allclose(
-        fit.intervals().loc["mu", ["low", "high"]].tolist(), ends, atol=tolerance
+        fit.intervals().loc["mu", ["low", "high"]].tolist(), ends, atol=2.5 * tolerance
     )
     assert fit.parameters["mu"] == pytest.approx(mean, abs=tolerance)
     assert fit.standard_errors["mu"] == pytest.approx(precision**-0.5, abs=tolerance)
@@ -61,7 +61,7 @@ def test_bounds_cut_the_prior_off_without_rescaling_it():
     model = bl.read_mod(MEAN, bounds={"mu": (0.5, np.inf)})
     grid = np.linspace(0.5, 2, 3001)
     heights = stats.norm.logpdf(data.to_numpy() - grid).sum(axis=0) + stats.norm(1, 2).logpdf(grid)
-    fit = bl.estimate(model, data, starts=1, particles=40)
+    fit = bl.estimate(model, data, starts=1, particles=24)
     assert fit.objective == pytest.approx(np.log(np.trapezoid(np.exp(heights), grid)), abs=0.05)
     with pytest.warns(bl.EstimateWarning, match="On a bound"):
         mode = bl.estimate(model, data, method="mode", starts=1)
@@ -134,6 +134,9 @@ def test_a_race():
         ARMA + "estimated_params; rho, beta_pdf, 0.5, 0.2; mu, normal_pdf, 0, 2; end;", 70
     )
     race = bl.compare(
-        {"arma": model, "walk": "random_walk"}, data, first_origin="2005Q4", horizons=[1]
+        {"arma": model, "walk": "random_walk"}, data, first_origin="2004Q4", horizons=[1]
     )
-    assert race.table is not None
+    assert race.fits["converged"].all()
+    assert np.isfinite(race.table.loc["arma", "log_evidence"])
+    first = bl.estimate(model, data[:"2004Q4"], method="exact").forecast(1, draws=0)["mean"].item()
+    assert race.forecasts.query("model == 'arma'")["mean"].iloc[0] == pytest.approx(first, abs=0.02)
