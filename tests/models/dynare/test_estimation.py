@@ -137,6 +137,6 @@ def test_a_race():
         {"arma": model, "walk": "random_walk"}, data, first_origin="2004Q4", horizons=[1]
     )
     assert race.fits["converged"].all()
-    assert np.isfinite(race.table.loc["arma", "log_evidence"])
+    assert np.isfinite(race.table.loc["arma", "log_marginal_likelihood"])
     first = bl.estimate(model, data[:"2004Q4"], method="exact").forecast(1, draws=0)["mean"].item()
     assert race.forecasts.query("model == 'arma'")["mean"].iloc[0] == pytest.approx(first, abs=0.02)

@@ -8,7 +8,12 @@ import numpy as np
 from boundedlab.arrays import Floats, Integers
 from boundedlab.errors import ModelError
 from boundedlab.models.dynare.graph import ONE, ZERO, Node, Symbol
-from boundedlab.models.dynare.linear_system import Column, LinearSystem, Row, SystemLayout
+from boundedlab.models.dynare.linear_system import (
+    LinearSystem,
+    SystemColumn,
+    SystemLayout,
+    SystemRow,
+)
 from boundedlab.models.dynare.mod_file import Equation, ModFile, Trend
 from boundedlab.models.dynare.source import MOST_VARIABLES, ModFileError, refusal
 from boundedlab.models.dynare.tape import Operation, Tape
@@ -47,7 +52,7 @@ class Equations:
         if not np.isfinite(coefficients).all():
             row, symbol = self._owners[np.isfinite(coefficients).argmin()]
             raise ModelError(
-                f"{self.dynamic[row]} has no finite derivative by {Column(*symbol[1:])} at the "
+                f"{self.dynamic[row]} has no finite derivative by {SystemColumn(*symbol[1:])} at the "
                 "steady state"
             )
         size, count = len(self.layout.columns), len(self.layout.shocks)
@@ -145,21 +150,21 @@ class Equations:
         if idle := [name for name in self.variables if name not in used]:
             raise ModFileError(f"{self._file.name}: the variable '{idle[0]}' is in no equation.")
         carriers = {_carrier(one) for one in symbols if one.kind == "variable" or one.date}
-        added: dict[Column, None] = {}
+        added: dict[SystemColumn, None] = {}
         for name, date in sorted(carriers, key=lambda one: (self.places[one.name], one.date)):
             chain = (
                 range(1, date + 1) if date > 0 else range(-(name in self._unknowns), date - 1, -1)
             )
-            added |= dict.fromkeys(Column(name, step) for step in chain)
+            added |= dict.fromkeys(SystemColumn(name, step) for step in chain)
             if len(self._unknowns) + len(added) > MOST_VARIABLES:
                 raise ModFileError(
                     f"{self._file.name} has more than {MOST_VARIABLES:,} variables, with one for "
                     "each period of a lead or a lag beyond the first."
                 )
-        columns = (*map(Column, self._unknowns), *added)
+        columns = (*map(SystemColumn, self._unknowns), *added)
         rows = (
-            *(Row(one.number, one.tags) for one in self.dynamic[: len(self.variables)]),
-            *(Row(None, {}, one) for one in columns[len(self.variables) :]),
+            *(SystemRow(one.number, one.tags) for one in self.dynamic[: len(self.variables)]),
+            *(SystemRow(None, {}, one) for one in columns[len(self.variables) :]),
         )
         dated = symbols | {self._carried(one) for one in added}
         states, forward = (
@@ -168,7 +173,7 @@ class Equations:
         places = (np.flatnonzero([one in side for one in columns]) for side in (states, forward))
         return SystemLayout(columns, rows, self._file.names("shock"), *places)
 
-    def _carried(self, column: Column) -> Symbol:
+    def _carried(self, column: SystemColumn) -> Symbol:
         return Symbol("variable" if column.name in self._unknowns else "shock", *column)
 
     def _system_tape(self) -> tuple[Integers, list[tuple[int, Symbol]], Tape]:
@@ -196,6 +201,6 @@ def _moves(symbol: Symbol) -> bool:
     return symbol.kind == "variable" or (symbol.kind == "shock" and symbol.date <= 0)
 
 
-def _carrier(symbol: Symbol) -> Column:
+def _carrier(symbol: Symbol) -> SystemColumn:
     """The column that is this symbol, with at most one lead or lag."""
-    return Column(symbol.name, symbol.date - int(np.sign(symbol.date)))
+    return SystemColumn(symbol.name, symbol.date - int(np.sign(symbol.date)))

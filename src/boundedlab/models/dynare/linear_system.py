@@ -10,7 +10,7 @@ from boundedlab.core.linear.first_order import LawOfMotion, solve_first_order
 from boundedlab.errors import ModelError
 
 
-class Column(NamedTuple):
+class SystemColumn(NamedTuple):
     """A variable of the linear system."""
 
     name: str
@@ -22,20 +22,20 @@ class Column(NamedTuple):
         return f"{self.name}({self.date:+})" if self.date else self.name
 
 
-class Row(NamedTuple):
+class SystemRow(NamedTuple):
     """An equation of the linear system."""
 
     number: int | None
     """In the file, from 1. None for one that defines an added column."""
     tags: Mapping[str, str]
-    defines: Column | None = None
+    defines: SystemColumn | None = None
 
 
 class SystemLayout(NamedTuple):
     """What stays the same at all parameters. The file's own variables and equations come first."""
 
-    columns: tuple[Column, ...]
-    rows: tuple[Row, ...]
+    columns: tuple[SystemColumn, ...]
+    rows: tuple[SystemRow, ...]
     shocks: tuple[str, ...]
     states: Integers
     """The columns that appear with a lag."""

@@ -62,7 +62,7 @@ class Estimated:
 
 
 @dataclass
-class Calibration:
+class AssignedValues:
     """The values in force at some point of the file."""
 
     parameters: dict[str, Value] = field(default_factory=dict)
@@ -73,8 +73,8 @@ class Calibration:
     correlations: dict[tuple[str, str], Value] = field(default_factory=dict)
     covariances: dict[tuple[str, str], Value] = field(default_factory=dict)
 
-    def copy(self) -> "Calibration":
-        return Calibration(**{name: dict(values) for name, values in vars(self).items()})
+    def copy(self) -> "AssignedValues":
+        return AssignedValues(**{name: dict(values) for name, values in vars(self).items()})
 
 
 @dataclass
@@ -95,7 +95,7 @@ class ModFile:
     steady_state_model: dict[str, Node] | None = None
     """The variables and parameters that the block sets, in terms of parameters and shocks."""
     checks_steady_state: bool = True
-    calibration: Calibration = field(default_factory=Calibration)
+    calibration: AssignedValues = field(default_factory=AssignedValues)
     computed_from: dict[str, set[str]] = field(default_factory=dict)
     """For each value that is assigned outside the model, the parameters that went into it."""
     estimated: dict[str, Estimated] = field(default_factory=dict)

@@ -23,7 +23,7 @@ from boundedlab.models.dynare.linear_system import LinearSystem
 from boundedlab.models.dynare.mod_file import ModFile, Unknown, sd_name
 from boundedlab.models.dynare.options import Initial
 from boundedlab.models.dynare.state_space import SolvedModel, square_root
-from boundedlab.models.dynare.steady_state import SteadyState, SteadyStateFunction
+from boundedlab.models.dynare.steady_state import SteadyStateFunction, SteadyStateSolver
 
 
 class Measurement(NamedTuple):
@@ -56,7 +56,7 @@ class DynareModel(Model):
         self.file, self.name = file, file.name.removesuffix(".mod")
         self.description = f"The model in {file.name}, to first order"
         self._equations = equations = Equations(file)
-        self._steady_state = SteadyState(file, equations, steady_state)
+        self._steady_state = SteadyStateSolver(file, equations, steady_state)
         self.variables, self.shocks = equations.variables, equations.layout.shocks
         self.observed, self.skipped = tuple(file.observed), tuple(file.skipped)
         self._observed = np.array([self.variables.index(one) for one in self.observed], np.int64)

@@ -24,7 +24,7 @@ class Place(NamedTuple):
         return f"{self.file}, line {self.line}"
 
 
-class Line(NamedTuple):
+class SourceLine(NamedTuple):
     text: str
     place: Place
 
@@ -65,11 +65,11 @@ def read_text(path: Path) -> str:
         return content.removeprefix(codecs.BOM_UTF8).decode("cp1252", errors="replace")
 
 
-def split_lines(text: str, file: str) -> list[Line]:
+def split_lines(text: str, file: str) -> list[SourceLine]:
     if len(text) > MOST_CHARACTERS:
         raise ModFileError(f"{file} has more than {MOST_CHARACTERS:,} characters.")
     text = text.lstrip("\ufeff").rstrip("\0\x1a")
     if "\0" in text:
         raise ModFileError(f"{file} is not a text file. Save it as UTF-8.")
     lines = re.split(r"\r\n|\r|\n", text)
-    return [Line(line, Place(file, number)) for number, line in enumerate(lines, 1)]
+    return [SourceLine(line, Place(file, number)) for number, line in enumerate(lines, 1)]

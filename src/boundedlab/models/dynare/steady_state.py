@@ -18,7 +18,7 @@ _ACCEPTED, _SOLVED, _EXACT = 1e-5, 1e-9, 1e-13
 _NEWTON_STEPS, _LISTED = 60, 3
 
 
-class SteadyState:
+class SteadyStateSolver:
     def __init__(
         self, file: ModFile, equations: Equations, function: SteadyStateFunction | None
     ) -> None:

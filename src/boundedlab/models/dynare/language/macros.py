@@ -19,9 +19,9 @@ from boundedlab.models.dynare.language.macro_expressions import (
 from boundedlab.models.dynare.source import (
     MOST_CHARACTERS,
     MOST_NESTING,
-    Line,
     ModFileError,
     Place,
+    SourceLine,
     read_text,
     refusal,
     shortened,
@@ -38,12 +38,14 @@ class _Directive:
     word: str
     rest: str
     place: Place
-    body: list["Line | _Directive"] = field(default_factory=list)
+    body: list["SourceLine | _Directive"] = field(default_factory=list)
     others: list["_Directive"] = field(default_factory=list)
     """The branches after an `if`."""
 
 
-def expand(lines: Sequence[Line], folder: Path | None, defines: Mapping[str, Any]) -> list[Line]:
+def expand(
+    lines: Sequence[SourceLine], folder: Path | None, defines: Mapping[str, Any]
+) -> list[SourceLine]:
     """The lines with their macros expanded.
 
     `defines` win over the file's own @#define. Without a `folder`, nothing can be included.
@@ -74,8 +76,8 @@ def _given(name: str, value: Any) -> Any:
     raise ConfigError(f"The macro variable '{name}' must be a number, a string or a list of them.")
 
 
-def _parse(lines: Sequence[Line]) -> list[Line | _Directive]:
-    top: list[Line | _Directive] = []
+def _parse(lines: Sequence[SourceLine]) -> list[SourceLine | _Directive]:
+    top: list[SourceLine | _Directive] = []
     opened: list[_Directive] = []
     remaining = iter(lines)
     for line in remaining:
@@ -120,7 +122,7 @@ def _at(place: Place) -> Iterator[None]:
 
 class _Expander:
     def __init__(self, folder: Path | None, defines: dict[str, Any]) -> None:
-        self.lines: list[Line] = []
+        self.lines: list[SourceLine] = []
         self.included: list[Path] = []
         self.mentioned: set[str] = set()
         self._folders = [folder] if folder else []
@@ -128,13 +130,13 @@ class _Expander:
         self._evaluator = MacroEvaluator()
         self._characters = self._depth = 0
 
-    def run(self, body: Sequence[Line | _Directive]) -> None:
+    def run(self, body: Sequence[SourceLine | _Directive]) -> None:
         self._depth += 1
         for one in body:
             with _at(one.place):
                 if self._depth > MOST_NESTING:
                     raise MacroError(f"macros and files are nested more than {MOST_NESTING} deep")
-                if isinstance(one, Line):
+                if isinstance(one, SourceLine):
                     self._evaluator.spend(3 * (self._depth > 1))
                     self.lines.append(one._replace(text=self._interpolated(one.text)))
                 else:
@@ -210,7 +212,7 @@ class _Expander:
             return (parser.name() in self._names) == (branch.word == "ifdef")
         return self._evaluator.is_true(_whole(parser), self._names)
 
-    def _loop(self, parser: MacroParser, body: Sequence[Line | _Directive]) -> None:
+    def _loop(self, parser: MacroParser, body: Sequence[SourceLine | _Directive]) -> None:
         targets = parser.names()
         parser.expect("in")
         source = parser.expression()

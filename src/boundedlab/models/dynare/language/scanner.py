@@ -6,7 +6,7 @@ import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from boundedlab.models.dynare.source import Line, ModFileError, Place, refusal, shortened
+from boundedlab.models.dynare.source import ModFileError, Place, SourceLine, refusal, shortened
 
 _BLANK = re.compile(r"(?:\s+|(?://|%)[^\n]*|/\*.*?\*/)*+", re.DOTALL)
 _TOKEN = re.compile(
@@ -34,7 +34,7 @@ class Token(NamedTuple):
 
 
 class Scanner:
-    def __init__(self, lines: Sequence[Line]) -> None:
+    def __init__(self, lines: Sequence[SourceLine]) -> None:
         self._text = "\n".join(line.text for line in lines)
         self._starts = [0, *itertools.accumulate(len(line.text) + 1 for line in lines[:-1])]
         self._places = [line.place for line in lines]

@@ -9,11 +9,11 @@ from boundedlab.models.dynare.language.model_blocks import ModelBlocks, declared
 from boundedlab.models.dynare.language.scanner import Scanner, Token
 from boundedlab.models.dynare.language.value_blocks import ValueBlocks
 from boundedlab.models.dynare.language.workspace import Workspace
-from boundedlab.models.dynare.mod_file import Calibration, ModFile, Trend, Unknown
+from boundedlab.models.dynare.mod_file import AssignedValues, ModFile, Trend, Unknown
 from boundedlab.models.dynare.source import (
     MOST_VARIABLES,
-    Line,
     Place,
+    SourceLine,
     refusal,
     shortened,
 )
@@ -26,11 +26,16 @@ _MOST_STATEMENTS = 50_000
 
 
 def read_statements(
-    lines: Sequence[Line], name: str, supplied: Mapping[str, float] | None, has_steady_state: bool
+    lines: Sequence[SourceLine],
+    name: str,
+    supplied: Mapping[str, float] | None,
+    has_steady_state: bool,
 ) -> ModFile:
     """`supplied` values win over the file's. With them, or a steady state, the caller answers
     for what the file leaves to MATLAB."""
-    reader = _Reader(lines or [Line("", Place(name, 1))], name, supplied or {}, has_steady_state)
+    reader = _Reader(
+        lines or [SourceLine("", Place(name, 1))], name, supplied or {}, has_steady_state
+    )
     try:
         reader.read()
     except TooLargeError:
@@ -42,7 +47,7 @@ def read_statements(
 class _Reader:
     def __init__(
         self,
-        lines: Sequence[Line],
+        lines: Sequence[SourceLine],
         name: str,
         supplied: Mapping[str, float],
         has_steady_state: bool,
@@ -52,7 +57,7 @@ class _Reader:
         self._formulas = ModelBlocks(self.file, self.scanner)
         self._values = ValueBlocks(self.file, self.scanner, self._workspace)
         self._supplied, self._has_steady_state = supplied, has_steady_state
-        self._in_force: tuple[Calibration, list[Unknown], dict[str, set[str]]] | None = None
+        self._in_force: tuple[AssignedValues, list[Unknown], dict[str, set[str]]] | None = None
         """At the first computation, with the hazards and the sources of values up to there."""
         self._is_settled = self._is_verbatim = False
 
@@ -83,7 +88,7 @@ class _Reader:
                 hint = suggestion(name, file.names("parameter"))
                 raise ConfigError(f"{file.name} has no parameter '{name}'. {hint}")
 
-    def _snapshot(self) -> tuple[Calibration, list[Unknown], dict[str, set[str]]]:
+    def _snapshot(self) -> tuple[AssignedValues, list[Unknown], dict[str, set[str]]]:
         workspace = self._workspace
         return workspace.calibration.copy(), [*workspace.hazards], dict(self.file.computed_from)
 
@@ -270,7 +275,7 @@ class _Reader:
             elif name in file.kinds and name not in inputs:
                 calibration.parameters[name] = file.graph.numbers.get(node, source)
 
-    def _note_changes(self, earlier: Calibration, place: Place) -> None:
+    def _note_changes(self, earlier: AssignedValues, place: Place) -> None:
         now = self._workspace.calibration
         changed = [
             name

@@ -7,7 +7,7 @@ from boundedlab.models.dynare.language.model_blocks import declared
 from boundedlab.models.dynare.language.scanner import Scanner
 from boundedlab.models.dynare.language.workspace import Workspace
 from boundedlab.models.dynare.mod_file import (
-    Calibration,
+    AssignedValues,
     Estimated,
     ModFile,
     Unknown,
@@ -28,9 +28,9 @@ class ValueBlocks:
         self._file, self._scanner, self._workspace = file, scanner, workspace
 
     @property
-    def _target(self) -> Calibration:
+    def _target(self) -> AssignedValues:
         """Values in a branch that is not taken go nowhere."""
-        return self._workspace.calibration if self._workspace.is_running else Calibration()
+        return self._workspace.calibration if self._workspace.is_running else AssignedValues()
 
     def initval(self, start: Place, word: str) -> None:
         scanner = self._scanner

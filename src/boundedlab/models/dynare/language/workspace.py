@@ -14,12 +14,12 @@ from typing import Literal
 from boundedlab.models.dynare.graph import Node
 from boundedlab.models.dynare.language.expressions import ExpressionParser
 from boundedlab.models.dynare.language.scanner import Scanner
-from boundedlab.models.dynare.mod_file import Calibration, ModFile, Skipped, Unknown, Value
+from boundedlab.models.dynare.mod_file import AssignedValues, ModFile, Skipped, Unknown, Value
 from boundedlab.models.dynare.source import (
     MOST_NESTING,
-    Line,
     ModFileError,
     Place,
+    SourceLine,
     refusal,
     shortened,
 )
@@ -66,7 +66,7 @@ class _Branch:
 
 class Workspace:
     def __init__(self, file: ModFile, supplied: Mapping[str, float]) -> None:
-        self.calibration = Calibration()
+        self.calibration = AssignedValues()
         self.hazards: list[Unknown] = []
         """Statements that may have changed anything."""
         self.supplied_and_used: set[str] = set()
@@ -186,7 +186,7 @@ class Workspace:
         return _CONSTANTS.get(name)
 
     def _of_text(self, text: str, source: Unknown) -> Value:
-        scanner = Scanner([Line(text, source.place)])
+        scanner = Scanner([SourceLine(text, source.place)])
         try:
             value = self.value(scanner, is_matlab=True)
         except ModFileError:
