@@ -68,7 +68,8 @@ def _tests(shocks: Floats, dates: pd.Index) -> Iterator[dict[str, Any]]:
 
 def _moments(fitted: Fitted, count: int) -> tuple[list[dict[str, Any]], list[str]]:
     model, first, generator = fitted.model, fitted.model.given, fitted.stream("moments")
-    data, seen = fitted.data[first:], fitted.seen[first:]
+    data = fitted.data[first:]
+    seen = fitted.seen[first:, None] & ~np.isnan(data)
     shocks = generator.standard_normal((count, len(data), len(model.shocks)))
     starts = np.tile(fitted.histories[0].states[first], (count, 1))
     paths = fitted.dynamics.measured(fitted.dynamics.run(starts, shocks)[0], fitted.data, generator)
@@ -88,15 +89,17 @@ def _moments(fitted: Fitted, count: int) -> tuple[list[dict[str, Any]], list[str
 def _statistics(
     samples: Floats, seen: Booleans, names: tuple[str, ...]
 ) -> Iterator[tuple[str, str, Floats]]:
-    means, sds = samples[:, seen].mean(axis=1), samples[:, seen].std(axis=1)
+    """`seen` marks the values that count, by period and series."""
+    means, sds = samples.mean(axis=1, where=seen), samples.std(axis=1, where=seen)
     with np.errstate(invalid="ignore", divide="ignore"):
-        standard = (samples - means[:, None]) / sds[:, None] * seen[:, None]
+        standard = np.where(seen, (samples - means[:, None]) / sds[:, None], 0)
     for n, name in enumerate(names):
         yield name, "mean", means[:, n]
         yield name, "SD", sds[:, n]
         for lag in (1, 4):
             products = standard[:, lag:, n] * standard[:, :-lag, n]
-            yield name, f"autocorrelation at lag {lag}", products.sum(axis=1) / seen.sum()
+            yield name, f"autocorrelation at lag {lag}", products.sum(axis=1) / seen[:, n].sum()
     for (i, name), (j, other) in itertools.combinations(enumerate(names), 2):
         products = standard[..., i] * standard[..., j]
-        yield name, f"correlation with {other}", products.sum(axis=1) / seen.sum()
+        shared = (seen[:, i] & seen[:, j]).sum() or np.nan
+        yield name, f"correlation with {other}", products.sum(axis=1) / shared

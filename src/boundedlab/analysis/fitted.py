@@ -61,6 +61,15 @@ class Fitted:
         ]
 
     @cached_property
+    def smoothed(self) -> History | None:
+        return self.as_estimated.smoothed(self.data)
+
+    @property
+    def averaged(self) -> list[History]:
+        """The histories whose mean is the best guess of what happened."""
+        return [self.smoothed] if self.smoothed else self.histories
+
+    @cached_property
     def seen(self) -> Booleans:
         return np.ones(len(self.data), bool) if self.unobserved is None else ~self.unobserved
 

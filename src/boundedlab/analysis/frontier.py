@@ -71,7 +71,7 @@ def _volatilities(fitted: Fitted, values: Parameters, shocks: Floats) -> Floats:
 
 
 def _axes(fitted: Fitted, grid: Mapping[str, object]) -> dict[str, list[float]]:
-    bounds = fitted.model.bounds
+    bounds = {name: ends for name, ends in fitted.model.bounds.items() if np.isfinite(ends).all()}
     grid = grid or {name: np.linspace(*bounds[name], POINTS) for name in RULE if name in bounds}
     if not grid:
         raise ConfigError(

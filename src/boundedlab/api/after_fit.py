@@ -115,6 +115,15 @@ class AnalysedEstimate(BaseEstimate):
         with self._for("There are no states") as fitted:
             return past.states(fitted)
 
+    def state_bands(self, level: float = 0.9, *, draws: int | None = None) -> pd.DataFrame:
+        """Columns: variable, date, mean, low, high. `mean` is that of `states`.
+
+        The band holds the central `level` over `draws` of the parameters, each with a history that
+        is drawn given the whole sample. With `draws=0` the parameters are the estimates.
+        """
+        with self._for("There are no states") as fitted:
+            return past.state_bands(fitted, level, draws)
+
     def shocks(self) -> pd.DataFrame:
         """By date, a column for each shock, in SDs.
 

@@ -52,6 +52,10 @@ class Dynamics(ABC):
     def history(self, data: Floats, generator: np.random.Generator) -> History:
         """Given all of the data, (T, series)."""
 
+    def smoothed(self, data: Floats) -> History | None:
+        """The mean of all histories, if a filtered model can give it without drawing them."""
+        return None
+
     def latest(self, data: Floats, generator: np.random.Generator, count: int) -> Floats:
         """Draws of the state after the last observation."""
         return np.tile(self.history(data, generator).states[-1], (count, 1))

@@ -33,6 +33,13 @@ def no_error(fit: Mapping[str, Any], name: str) -> str:
     return "none" if fit["standard_errors"][name] is None else ""
 
 
+def _prior(prior: Mapping[str, Any] | None) -> str:
+    if not prior:
+        return ""
+    mean, sd = (math.inf if prior[key] is None else prior[key] for key in ("mean", "sd"))
+    return f"{prior['family']} ({mean:.3g}, {sd:.3g})"
+
+
 def estimate_columns(fit: Mapping[str, Any]) -> dict[str, list[Rounded | str]]:
     """From the values of `Estimate.to_dict`. An interval is shown if they hold one."""
     values, errors = fit["parameters"] | fit["fixed"], dict(fit["standard_errors"])
@@ -40,9 +47,13 @@ def estimate_columns(fit: Mapping[str, Any]) -> dict[str, list[Rounded | str]]:
     for name, row in rows.items():
         if not errors[name] and None not in (row["low"], row["high"]):
             errors[name] = (row["high"] - row["low"]) / 4
-    heads = ("Mean", "SD") if fit["method"] == "smc" else ("Estimate", "Std. error")
+    heads = {"smc": ("Mean", "SD"), "mode": ("Mode", "Std. error")}.get(
+        fit["method"], ("Estimate", "Std. error")
+    )
+    priors = fit.get("statistics", {}).get("priors", {})
     columns: dict[str, list[Rounded | str]] = {
         "Parameter": list(values),
+        **({"Prior (mean, SD)": [_prior(priors.get(name)) for name in values]} if priors else {}),
         heads[0]: [rounded(value, errors.get(name)) for name, value in values.items()],
         heads[1]: [no_error(fit, name) or rounded(errors[name]) for name in values],
     }

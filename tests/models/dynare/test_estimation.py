@@ -134,9 +134,63 @@ def test_a_race():
         ARMA + "estimated_params; rho, beta_pdf, 0.5, 0.2; mu, normal_pdf, 0, 2; end;", 70
     )
     race = bl.compare(
-        {"arma": model, "walk": "random_walk"}, data, first_origin="2004Q4", horizons=[1]
+        {"arma": model, "walk": "random_walk"},
+        data,
+        first_origin="2004Q4",
+        horizons=[1],
+        evidence_draws=400,
+        cores=1,
     )
     assert race.fits["converged"].all()
     assert np.isfinite(race.table.loc["arma", "log_marginal_likelihood"])
     first = bl.estimate(model, data[:"2004Q4"], method="exact").forecast(1, draws=0)["mean"].item()
     assert race.forecasts.query("model == 'arma'")["mean"].iloc[0] == pytest.approx(first, abs=0.02)
+
+
+TWO = r"""var y $y$ (long_name='<b>output</b> $\input{x}$') trend $\tau$ idle; varexo e u;
+parameters rho $\rho_y$ (long_name='50% & more'); rho = 0.8;
+model; y = trend + e; trend = rho*trend(-1) + u; idle = 0.1*3*y - 0.3*y; end;
+shocks; var e = 1; var u = 1; end; varobs y;
+estimated_params; rho, beta_pdf, 0.7, 0.1; stderr u, inv_gamma_pdf, 1, inf; end;"""
+
+
+@pytest.fixture(scope="module")
+def hidden_trend():
+    model, data = simulated(TWO, 80)
+    data.iloc[[10, 11]] = np.nan
+    return model, data, bl.estimate(model, data, method="mode", starts=1)
+
+
+def test_the_past_is_the_smoothers(hidden_trend):
+    model, data, fit = hidden_trend
+    smoothed = model.smooth(fit.parameters, data)
+    np.testing.assert_allclose(fit.states()["trend"], smoothed["trend"])
+    np.testing.assert_allclose(fit.shocks()["u"] * fit.parameters["stderr_u"], smoothed["u"])
+    parts = fit.historical_decomposition().query("variable == 'y'")
+    np.testing.assert_allclose(parts.groupby("date")["contribution"].sum(), smoothed["y"])
+    same = fit.counterfactual(rho=fit.parameters["rho"]).query("variable == 'y'")
+    np.testing.assert_allclose(same["counterfactual"], smoothed["y"])
+    checks = fit.diagnostics().set_index(["name", "check"])
+    assert checks.loc[("y", "mean"), "value"] == pytest.approx(data["y"].mean())
+    expected = smoothed["trend"].iloc[-1] * fit.parameters["rho"]
+    assert fit.forecast(1, draws=0)["mean"].iloc[0] == pytest.approx(expected)
+
+
+def test_the_bands_cover_the_true_state(hidden_trend):
+    model, _, fit = hidden_trend
+    truth, bands = (
+        model.simulate({}, 80)["trend"],
+        fit.state_bands(0.8).query("variable == 'trend'"),
+    )
+    inside = (bands["low"].to_numpy() < truth) & (truth < bands["high"].to_numpy())
+    assert 0.65 < inside.mean() < 0.95
+
+
+def test_names_and_priors_are_shown_as_text(hidden_trend):
+    fit = hidden_trend[2]
+    assert "ρ_y, 50% & more" in fit.summary()
+    assert "beta (0.7, 0.1)" in fit.summary()
+    assert "inv_gamma (1, inf)" in fit.summary()
+    assert r"50\% \& more" in fit.to_latex()
+    title = fit.plot("shocks").axes[0].get_title("left"), fit.plot("fit").axes[0].get_title("left")
+    assert title == ("e", r"<b>output</b> \$\input{x}\$ (y)")

@@ -11,6 +11,7 @@ from matplotlib import dates
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
+from boundedlab.api.base_estimate import BaseEstimate
 from boundedlab.errors import ConfigError, suggestion
 from boundedlab.report.figures import BLUE, GREY, ORANGE
 from boundedlab.report.styled_figure import StyledFigure
@@ -57,11 +58,16 @@ def title(axes: Axes, text: str) -> None:
     axes.set_title(to_matplotlib("\n".join(lines)), loc="left", y=1.0, pad=4.5)
 
 
+def label(fit: BaseEstimate, name: str) -> str:
+    """What the model calls a variable, a shock or a parameter in plots."""
+    return fit.problem.problem.model.labels.get(name, name) if fit.problem else name
+
+
 def legend(figure: StyledFigure, entries: Mapping[str, Any]) -> None:
     """Given explicitly, since Matplotlib would skip a name that starts with an underscore."""
-    widths = [len(label) + 9 for label in entries]
+    widths = [len(text) + 9 for text in entries]
     columns = len(widths) if sum(widths) <= 116 else max(116 // max(widths), 1)
-    labels = [to_matplotlib(label) for label in entries]
+    labels = [to_matplotlib(text) for text in entries]
     figure.legend(list(entries.values()), labels, loc="outside lower center", ncols=columns)
 
 

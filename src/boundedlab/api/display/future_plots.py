@@ -52,7 +52,7 @@ def responses(fit: AnalysedEstimate, variables: Names = None, **options: Any) ->
             band = area(axes, x, values["low"], values["high"], BAND)
             entries[f"Central {percent(table.attrs['level'])}"] = band
         zero_line(axes)
-        title(axes, f"{shock} → {name}")
+        title(axes, f"{drawing.label(fit, shock)} → {drawing.label(fit, name)}")
     for axes in grid[-columns:]:
         axes.set_xlabel("Periods after the shock")
     legend(figure, entries)
@@ -69,13 +69,14 @@ def variance(fit: AnalysedEstimate, variables: Names = None, **options: Any) -> 
         for number, shock in enumerate(model.shocks):
             shares = rows[rows["shock"] == shock]
             heights, places = shares["share"].to_numpy(), np.arange(len(shares))
-            entries[shock] = axes.bar(places, heights, bottom=below, color=drawing.colour(number))
+            bars = axes.bar(places, heights, bottom=below, color=drawing.colour(number))
+            entries[drawing.label(fit, shock)] = bars
             below = below + heights
         every = -(-len(places) // 8)
         axes.set_xticks(places[::every], shares["horizon"].astype(str)[::every])
         axes.set(xlabel="Horizon", ylim=(0, 1), yticks=[0, 0.25, 0.5, 0.75, 1])
         axes.yaxis.set_major_formatter(PercentFormatter(1))
-        title(axes, name)
+        title(axes, drawing.label(fit, name))
     legend(figure, entries)
     return Drawing(figure, table.attrs["notes"] + notes)
 
@@ -109,7 +110,7 @@ def forecast(
             entries[f"Central {percent(one)}"] = area(axes, x, low, high, shade)
         entries["Mean"] = line(axes, x, mean, INK, linestyle="--")
         axes.set_xlim(before[0], x[-1])
-        title(axes, with_unit(name, units))
+        title(axes, with_unit(name if name in units else drawing.label(fit, name), units))
     legend(figure, entries)
     widest = table[(table["level"] == levels[0]) & table["variable"].isin(names)]
     return Drawing(figure, table.attrs["notes"] + notes, widest)

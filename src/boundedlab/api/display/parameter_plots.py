@@ -1,14 +1,16 @@
 """Estimates and posteriors, which need no model."""
 
 import math
+from typing import Any
 
 import numpy as np
 from matplotlib.ticker import MaxNLocator
 
 from boundedlab.api.after_fit import AnalysedEstimate
 from boundedlab.api.display import printed
-from boundedlab.api.display.drawing import BAND, Drawing, legend, panels, title
+from boundedlab.api.display.drawing import BAND, Drawing, label, legend, panels, title
 from boundedlab.errors import ConfigError
+from boundedlab.interface.priors import law_of
 from boundedlab.report.figures import BLUE, INK, ORANGE
 from boundedlab.report.wording import MINUS
 
@@ -58,13 +60,14 @@ def posterior(fit: AnalysedEstimate) -> Drawing:
     weights = fit.draws.iloc[:, -1].to_numpy()
     effective = weights.sum() ** 2 / (weights**2).sum()
     figure, grid = panels(len(fit.parameters), 3, 1.25)
+    model, entries = fit.problem.problem.model if fit.problem else None, dict[str, Any]()
     for place, (axes, (name, mean)) in enumerate(zip(grid, fit.parameters.items(), strict=True)):
         draws = fit.draws.iloc[:, place].to_numpy()
         ends = np.quantile(draws, [0.001, 0.999], weights=weights, method="inverted_cdf")
         # A histogram, since a kernel would spill over a bound.
         bins = int(np.clip(2 * effective ** (1 / 3), 8, 40))
         heights, edges = np.histogram(draws, bins, tuple(ends), density=True, weights=weights)
-        entries = {
+        entries |= {
             "Posterior": axes.stairs(heights, edges, fill=True, color=BAND),
             "Mean": axes.axvline(mean, color=ORANGE, linestyle="-"),
         }
@@ -72,7 +75,15 @@ def posterior(fit: AnalysedEstimate) -> Drawing:
         axes.xaxis.set_major_locator(MaxNLocator(4, steps=[1, 2, 5, 10]))
         axes.set_yticks([])
         axes.spines["left"].set_visible(False)
-        title(axes, name)
+        if model and name in model.priors:
+            prior = law_of(model.priors[name])
+            # As much of the prior as leaves the posterior a good share of the panel.
+            shown = prior.ppf([0.02, 0.98]).clip(*(ends + np.ptp(ends) * np.array([-2, 2])))
+            span = np.clip([*ends, *shown], *model.bounds[name])
+            x = np.linspace(span.min(), span.max(), 300)[1:-1]
+            entries["Prior"] = axes.plot(x, prior.pdf(x), "--", color=INK, linewidth=0.8)[0]
+            axes.set_ylim(0, 1.15 * heights.max())
+        title(axes, label(fit, name))
     legend(figure, entries)
     note = (
         f"Histograms of {len(weights):,} weighted draws, whose effective number is {effective:.0f}."

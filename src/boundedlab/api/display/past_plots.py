@@ -45,7 +45,7 @@ def data_and_fit(fit: AnalysedEstimate) -> Drawing:
             entries["Central 95%"] = area(axes, x, low, high, BAND)
         elif not np.allclose(exact := _without_errors(fit)[:, n], data[name], equal_nan=True):
             entries["Without measurement error"] = line(axes, x, exact, ORANGE, linestyle="--")
-        title(axes, name)
+        title(axes, drawing.label(fit, name))
     legend(figure, entries)
     notes = ["The series as the model sees them."]
     if ahead is None:
@@ -61,7 +61,7 @@ def data_and_fit(fit: AnalysedEstimate) -> Drawing:
 
 def _without_errors(fit: AnalysedEstimate) -> Floats:
     fitted = fit._fitted
-    means = np.mean([one.variables[:, fitted.observed] for one in fitted.histories], axis=0)
+    means = np.mean([one.variables[:, fitted.observed] for one in fitted.averaged], axis=0)
     return np.where(fitted.seen[:, None], means, np.nan)
 
 
@@ -88,14 +88,20 @@ def states(fit: AnalysedEstimate, variables: Names = None) -> Drawing:
         axes.set(ylim=(0, 1), yticks=[0, 0.5, 1])
         axes.yaxis.set_major_formatter(PercentFormatter(1))
         title(axes, heading)
+    # A particle filter would need a pass for each draw.
+    bands = fit.state_bands() if fit._fitted.smoothed and not fit.changes else None
     for axes, name in zip(grid[len(groups) :], names, strict=True):
+        if bands is not None:
+            rows, x = bands[bands["variable"] == name], times(axes, table.index)
+            entries["Central 90%"] = area(axes, x, rows["low"], rows["high"], BAND)
         line(axes, times(axes, table.index), table[name], INK)
         if table[name].min() < 0 < table[name].max():
             zero_line(axes)
-        title(axes, name)
+        title(axes, drawing.label(fit, name))
     if entries:
         legend(figure, entries)
-    return Drawing(figure, ["What the model infers from the data.", *table.attrs["notes"], *notes])
+    notes = [*(table if bands is None else bands).attrs["notes"], *notes]
+    return Drawing(figure, ["What the model infers from the data.", *notes])
 
 
 class NothingHidden(ConfigError):
@@ -115,7 +121,7 @@ def shocks(fit: AnalysedEstimate) -> Drawing:
         for end in ndtri([0.025, 0.975]):
             limit = axes.axhline(end, color=GREY, linestyle="--", linewidth=0.6)
         axes.set_ylabel("SDs")
-        title(axes, name)
+        title(axes, drawing.label(fit, name))
     legend(figure, {"Central 95% of a normal shock": limit})
     return Drawing(figure, table.attrs["notes"] + _gaps(table))
 
@@ -131,11 +137,12 @@ def history(fit: AnalysedEstimate, variables: Names = None) -> Drawing:
         entries = {}
         for number, shock in enumerate(rows["shock"].unique()):
             part, shade = parts[shock].to_numpy(), _NO_SHOCK.get(shock, drawing.colour(number))
-            entries[shock] = area(axes, x, above, above + part.clip(min=0), shade, step="mid")
+            rising = area(axes, x, above, above + part.clip(min=0), shade, step="mid")
+            entries[drawing.label(fit, shock)] = rising
             area(axes, x, below, below + part.clip(max=0), shade, step="mid")
             above, below = above + part.clip(min=0), below + part.clip(max=0)
         entries["Their sum"] = line(axes, x, above + below, INK)
-        title(axes, name)
+        title(axes, drawing.label(fit, name))
     legend(figure, entries)
     return Drawing(figure, table.attrs["notes"] + notes)
 
@@ -152,7 +159,7 @@ def counterfactual(fit: AnalysedEstimate, /, variables: Names = None, **values: 
             "Actual": line(axes, x, rows["actual"], INK),
             f"With {changes}": line(axes, x, rows["counterfactual"], ORANGE, linestyle="--"),
         }
-        title(axes, name)
+        title(axes, drawing.label(fit, name))
     legend(figure, entries)
     return Drawing(figure, table.attrs["notes"] + notes)
 
@@ -188,4 +195,4 @@ def _height(rows: int) -> float:
 
 
 def _gaps(table: pd.DataFrame) -> list[str]:
-    return ["Gaps come from the excluded periods."] if table.isna().any(axis=None) else []
+    return ["Gaps are excluded periods or missing values."] if table.isna().any(axis=None) else []

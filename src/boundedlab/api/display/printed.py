@@ -9,7 +9,7 @@ from boundedlab.report import estimates
 from boundedlab.report.estimates import percent as percent
 
 _WIDTH = 96
-_WORDS = ("Parameter", "Identification")
+_WORDS = ("Parameter", "Prior (mean, SD)", "Identification")
 
 
 def printed(fit: BaseEstimate, level: float | None) -> str:

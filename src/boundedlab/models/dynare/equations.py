@@ -52,8 +52,8 @@ class Equations:
         if not np.isfinite(coefficients).all():
             row, symbol = self._owners[np.isfinite(coefficients).argmin()]
             raise ModelError(
-                f"{self.dynamic[row]} has no finite derivative by {SystemColumn(*symbol[1:])} at the "
-                "steady state"
+                f"{self.dynamic[row]} has no finite derivative by {SystemColumn(*symbol[1:])} "
+                "at the steady state"
             )
         size, count = len(self.layout.columns), len(self.layout.shocks)
         cells = np.zeros(size * (3 * size + count))
