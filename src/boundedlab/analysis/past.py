@@ -53,7 +53,7 @@ def state_bands(fitted: Fitted, level: float, draws: int | None) -> pd.DataFrame
         found = fitted.histories
         sources = f"{len(found)} histories at the estimates, drawn given the whole sample"
     tables = [_columns(fitted, history) for history in found]
-    low, high = band(np.array([[one[name] for name in means] for one in tables]), level)
+    low, high = band(np.array([[one[name] for name in means.columns] for one in tables]), level)
     mean, axes = means.to_numpy().T, {"variable": means.columns, "date": fitted.dates}
     table = tidy(axes, mean=mean, low=np.minimum(low, mean), high=np.maximum(high, mean))
     words = f"The band holds the central {100 * level:g}% over {sources}."

@@ -56,6 +56,10 @@ class Dynamics(ABC):
         """The mean of all histories, if a filtered model can give it without drawing them."""
         return None
 
+    def predicted(self, data: Floats, periods: int) -> tuple[Floats, Floats] | None:
+        """The means and covariances of the next observations, if their law is exactly normal."""
+        return None
+
     def latest(self, data: Floats, generator: np.random.Generator, count: int) -> Floats:
         """Draws of the state after the last observation."""
         return np.tile(self.history(data, generator).states[-1], (count, 1))

@@ -144,7 +144,7 @@ def test_a_race():
     assert race.fits["converged"].all()
     assert np.isfinite(race.table.loc["arma", "log_marginal_likelihood"])
     first = bl.estimate(model, data[:"2004Q4"], method="exact").forecast(1, draws=0)["mean"].item()
-    assert race.forecasts.query("model == 'arma'")["mean"].iloc[0] == pytest.approx(first, abs=0.02)
+    assert race.forecasts.query("model == 'arma'")["mean"].iloc[0] == pytest.approx(first, abs=2e-3)
 
 
 TWO = r"""var y $y$ (long_name='<b>output</b> $\input{x}$') trend $\tau$ idle; varexo e u;

@@ -66,6 +66,16 @@ def test_the_quick_sum_equals_the_filters_on_a_long_sample(theta):
     )
 
 
+def test_predictions_give_the_next_term_of_the_likelihood():
+    model = bl.read_mod(TEXT + "observation_trends; x (0.1); end;")
+    data = model.as_array(sample(model))
+    solved = model.dynamics(model.complete({"stderr_y": 0.3}))
+    means, covariances = solved.predicted(data[:-2], 2)
+    data[-2] = np.nan
+    expected = stats.multivariate_normal(means[1], covariances[1]).logpdf(data[-1])
+    assert solved.log_densities(data)[-1] == pytest.approx(expected)
+
+
 def test_the_wide_start():
     model = bl.read_mod("var y; varexo e; model; y = 0.9*y(-1) + e; end; varobs y;")
     expected = stats.norm(0, 10**0.5).logpdf(2) + stats.norm(1.8, 0.5).logpdf(1)

@@ -75,7 +75,8 @@ class Predictive:
         self._places = [model.variables.index(name) for name in model.observed]
         self._shocks, self._generator = len(model.shocks), generator
         self._same_covariance = issubclass(type(model), HasConditionalLaw)
-        count = design.draws if self._dynamics.is_filtered else 1
+        self._exact = self._dynamics.predicted(data, max(design.horizons))
+        count = design.draws if self._dynamics.is_filtered and not self._exact else 1
         self._states = self._dynamics.latest(data, generator, count)
         everything = list(range(len(self._places)))
         self._subsets = [*([one] for one in everything), *[everything] * (len(everything) > 1)]
@@ -87,7 +88,7 @@ class Predictive:
         level = self._design.level
         if len(self._states) == 1:
             if self._dynamics.is_linear:
-                means, covariances = self._linear
+                means, covariances = self._exact or self._linear
                 return normal_forecast(means[horizon - 1], covariances[horizon - 1], outcome, level)
             if horizon == 1 and (law := self._next(self._states)):
                 return normal_forecast(law.means[0], law.covariances[0], outcome, level)

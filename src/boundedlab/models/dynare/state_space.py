@@ -108,6 +108,18 @@ class SolvedModel(Dynamics):
     def smoothed(self, data: Floats) -> History:
         return self._history(*self._filter(data).smooth(self._deviations(data)))
 
+    def predicted(self, data: Floats, periods: int) -> tuple[Floats, Floats]:
+        (transition, impact), count = self.stacked, len(self.states)
+        mean, covariance = self._filter(data).last_state(self._deviations(data))
+        means, covariances = [], []
+        for _ in range(periods):
+            mean = transition @ mean[:count]
+            covariance = transition @ covariance[:count, :count] @ transition.T + impact @ impact.T
+            means.append(mean[count:])
+            covariances.append(covariance[count:, count:])
+        levels = -self._deviations(np.zeros((len(data) + periods, data.shape[1])))[len(data) :]
+        return levels + means, np.array(covariances)
+
     def latest(self, data: Floats, generator: np.random.Generator, count: int) -> Floats:
         mean, covariance = self._filter(data).last_state(self._deviations(data))
         variances, axes = np.linalg.eigh(covariance)
