@@ -143,7 +143,9 @@ def test_a_race():
     )
     assert race.fits["converged"].all()
     assert np.isfinite(race.table.loc["arma", "log_marginal_likelihood"])
-    first = bl.estimate(model, data[:"2004Q4"], method="exact").forecast(1, draws=0)["mean"].item()
+    # The random walk takes the first period as given, so no model's fit counts it.
+    fit = bl.estimate(model, data[:"2004Q4"], method="exact", presample=1, starts=1)
+    first = fit.forecast(1, draws=0)["mean"].item()
     assert race.forecasts.query("model == 'arma'")["mean"].iloc[0] == pytest.approx(first, abs=2e-3)
 
 
