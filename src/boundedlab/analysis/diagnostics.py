@@ -10,6 +10,7 @@ from scipy import stats
 
 from boundedlab.analysis.dates import label
 from boundedlab.analysis.fitted import Fitted, noted
+from boundedlab.analysis.stability import warns_of_explosion
 from boundedlab.arrays import Booleans, Floats
 from boundedlab.interface.responses import band, lost_paths
 
@@ -18,6 +19,7 @@ LEVEL, LAGS, SAMPLES, FEWEST_SAMPLES = 0.05, 8, 400, 100
 _LISTED, _MOST_STEPS = 5, 2_000_000
 
 
+@warns_of_explosion
 def diagnostics(fitted: Fitted) -> pd.DataFrame:
     # Given the data, one draw of the shocks is standard normal if the model is true. Means are not.
     shocks, dates = fitted.histories[0].shocks[fitted.counted], fitted.dates[fitted.counted]

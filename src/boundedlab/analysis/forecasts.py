@@ -7,6 +7,7 @@ import pandas as pd
 
 from boundedlab.analysis.dates import following
 from boundedlab.analysis.fitted import Fitted, check_level, noted, several
+from boundedlab.analysis.stability import warns_of_explosion
 from boundedlab.arrays import Floats
 from boundedlab.core.dynamics import Dynamics
 from boundedlab.errors import ConfigError, ModelError
@@ -25,6 +26,7 @@ Convert = Callable[[Mapping[str, Floats]], Mapping[str, Floats]]
 PATHS = 20_000
 
 
+@warns_of_explosion
 def forecast(
     fitted: Fitted,
     periods: int = 8,

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from boundedlab.analysis.fitted import Fitted, check_level, noted
+from boundedlab.analysis.stability import warns_of_explosion
 from boundedlab.arrays import Booleans, Floats
 from boundedlab.core.dynamics import Dynamics, History
 from boundedlab.errors import ConfigError, ModelError
@@ -60,6 +61,7 @@ def state_bands(fitted: Fitted, level: float, draws: int | None) -> pd.DataFrame
     return noted(table, [*means.attrs["notes"], words, *notes], level=level)
 
 
+@warns_of_explosion
 def counterfactual(fitted: Fitted) -> pd.DataFrame:
     paths, lost = _replays(fitted)
     smoothed = np.mean([history.variables for history in fitted.averaged], axis=0)
@@ -72,6 +74,7 @@ def counterfactual(fitted: Fitted) -> pd.DataFrame:
     return noted(tidy(axes, actual=actual.T, counterfactual=other.T), notes)
 
 
+@warns_of_explosion
 def historical_decomposition(fitted: Fitted) -> pd.DataFrame:
     model, first = fitted.model, fitted.model.given
     counted, each = fitted.counted[first:, None], np.eye(len(model.shocks), dtype=bool)

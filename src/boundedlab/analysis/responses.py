@@ -7,6 +7,7 @@ import pandas as pd
 
 from boundedlab.analysis.dates import label, position
 from boundedlab.analysis.fitted import Fitted, check_level, check_number, noted, several
+from boundedlab.analysis.stability import warns_of_explosion
 from boundedlab.arrays import Floats, Integers
 from boundedlab.core.dynamics import Dynamics, History
 from boundedlab.errors import ConfigError
@@ -24,6 +25,7 @@ from boundedlab.interface.responses import (
 PATHS, PATHS_PER_DRAW = 4000, 48
 
 
+@warns_of_explosion
 def impulse_responses(
     fitted: Fitted,
     periods: int = 20,
@@ -66,6 +68,7 @@ def impulse_responses(
     return noted(tidy(axes, mean=mean, low=low, high=high), notes, level=level)
 
 
+@warns_of_explosion
 def variance_decomposition(fitted: Fitted, horizons: object = (1, 4, 8, 20, 40)) -> pd.DataFrame:
     steps, model = several(horizons), fitted.model
     if not steps:

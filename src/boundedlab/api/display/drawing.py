@@ -21,6 +21,9 @@ from boundedlab.report.text import to_matplotlib
 COLOURS = (BLUE, ORANGE, "#a6dba0", "#762a83", "#92c5de", "#8c510a", "#f1b6da", "#1b7837")
 BAND = "#c6dbef"
 MOST_VARIABLES = 6
+MOST_SERIES = 24
+"""Or shocks, in a plot that has a panel or a row for each."""
+OTHER_SHOCKS, _OTHERS_COLOUR, _NAMED_SHOCKS = "other shocks", "#b5b5b5", 4
 MANY = 400
 """Periods, from which lines run into each other."""
 # Beyond this, shapes are stored as pixels, which keeps a page small.
@@ -106,19 +109,54 @@ def colour(number: int) -> str:
     return COLOURS[number % len(COLOURS)]
 
 
-def chosen(asked: Names, known: Sequence[str], main: Sequence[str]) -> tuple[list[str], list[str]]:
+def shock_groups(sizes: Mapping[str, float]) -> list[tuple[str, list[str], str]]:
+    """Label, shocks and colour of each part of a stack. With more shocks than colours, the
+    largest stand alone and the rest together."""
+    if len(sizes) <= len(COLOURS):
+        return [(shock, [shock], colour(n)) for n, shock in enumerate(sizes)]
+    named = largest(sizes, _NAMED_SHOCKS)
+    rest = (OTHER_SHOCKS, [shock for shock in sizes if shock not in named], _OTHERS_COLOUR)
+    return [*((shock, [shock], colour(n)) for n, shock in enumerate(named)), rest]
+
+
+def stack_legend(axes: Axes, entries: dict[str, Any]) -> dict[str, Any]:
+    """Shocks that were picked for this panel are named beside it. The rest is for the figure."""
+    if len(entries) <= _NAMED_SHOCKS or list(entries)[_NAMED_SHOCKS] != OTHER_SHOCKS:
+        return entries
+    own = list(entries)[:_NAMED_SHOCKS]
+    handles, labels = [entries[name] for name in own], [to_matplotlib(name) for name in own]
+    axes.legend(handles, labels, loc="center left", bbox_to_anchor=(1, 0.5), handlelength=1)
+    return {label: handle for label, handle in entries.items() if label not in own}
+
+
+def largest(sizes: Mapping[str, float], count: int) -> list[str]:
+    return sorted(sizes, key=lambda name: -np.nan_to_num(sizes[name]))[:count]
+
+
+def chosen(
+    asked: Names, known: Sequence[str], main: Sequence[str], kind: str = "variable"
+) -> tuple[list[str], list[str]]:
     """The variables to draw, by default all if they are few; and a note on any left out."""
     if asked is None:
-        names = list(known if len(known) <= MOST_VARIABLES else main)
-        return names, left_out([name for name in known if name not in names])
+        names = list(known if len(known) <= MOST_VARIABLES else main[:MOST_SERIES])
+        return names, left_out([name for name in known if name not in names], kind)
     names = list(asked) if isinstance(asked, list | tuple | pd.Index) else [str(asked)]
     for name in names or [""]:
         if name not in known:
-            raise ConfigError(f"There is no variable '{name}' here. {suggestion(str(name), known)}")
+            raise ConfigError(f"There is no {kind} '{name}' here. {suggestion(str(name), known)}")
     return names, []
 
 
-def left_out(names: Sequence[str]) -> list[str]:
+def chosen_series(
+    asked: Names, known: Sequence[str], observed: Sequence[str]
+) -> tuple[list[str], list[str]]:
+    """Like `chosen`, but by default only the observed series."""
+    return chosen(asked, known, ()) if asked else chosen(None, observed, observed)
+
+
+def left_out(names: Sequence[str], kind: str = "variable") -> list[str]:
     if not names:
         return []
-    return [f"Not drawn: {', '.join(names)}. The option 'variables' of fit.plot chooses others."]
+    more = f" and {len(names) - MOST_SERIES} more" * (len(names) > MOST_SERIES)
+    listed = ", ".join(names[:MOST_SERIES]) + more
+    return [f"Not drawn: {listed}. The option '{kind}s' of fit.plot chooses others."]

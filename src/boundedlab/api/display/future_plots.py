@@ -17,6 +17,8 @@ from boundedlab.api.display.drawing import (
     Names,
     area,
     chosen,
+    chosen_series,
+    largest,
     legend,
     line,
     panels,
@@ -30,13 +32,17 @@ from boundedlab.report.text import to_matplotlib
 
 _FAN = (0.5, 0.8, 0.95)
 _ROUNDING = 1e-9
+_MOST_RESPONSES = 64
 
 
-def responses(fit: AnalysedEstimate, variables: Names = None, **options: Any) -> Drawing:
+def responses(
+    fit: AnalysedEstimate, variables: Names = None, shocks: Names = None, **options: Any
+) -> Drawing:
     table, model = fit.impulse_responses(**options), fit._fitted.model
     names, notes = chosen(variables, model.variables, model.observed)
-    pairs = [(name, shock) for name in names for shock in model.shocks]
-    columns = len(model.shocks) if 1 < len(model.shocks) <= 4 else _columns(len(pairs))
+    pairs, picked = _pairs(table, names, shocks)
+    each = len(pairs) // len(names)
+    columns = each if 1 < each <= 4 else _columns(len(pairs))
     figure, grid = panels(len(pairs), columns, 1.35 if len(pairs) > columns else 2.0)
     entries = {}
     for axes, (name, shock) in zip(grid, pairs, strict=True):
@@ -56,24 +62,49 @@ def responses(fit: AnalysedEstimate, variables: Names = None, **options: Any) ->
     for axes in grid[-columns:]:
         axes.set_xlabel("Periods after the shock")
     legend(figure, entries)
-    return Drawing(figure, table.attrs["notes"] + notes)
+    return Drawing(figure, table.attrs["notes"] + notes + picked)
+
+
+def _pairs(
+    table: pd.DataFrame, names: list[str], asked: Names
+) -> tuple[list[tuple[str, str]], list[str]]:
+    """Each variable with each shock, or if that is too many with those that move it most."""
+    known = list(table["shock"].unique())
+    if asked is not None or len(names) * len(known) <= _MOST_RESPONSES or len(known) <= 2:
+        shocks = known if asked is None else chosen(asked, known, (), "shock")[0]
+        return [(name, shock) for name in names for shock in shocks], []
+    count = min(max(_MOST_RESPONSES // len(names), 2), 4)
+    sizes = (table["mean"] ** 2).groupby([table["variable"], table["shock"]], sort=False).sum()
+    pairs = [(name, shock) for name in names for shock in largest(sizes[name].to_dict(), count)]
+    return pairs, [
+        f"Of the {len(known)} shocks, each variable is drawn with the {count} that move it most. "
+        "The option 'shocks' of fit.plot chooses others."
+    ]
 
 
 def variance(fit: AnalysedEstimate, variables: Names = None, **options: Any) -> Drawing:
     table, model = fit.variance_decomposition(**options), fit._fitted.model
-    names, notes = chosen(variables or model.observed, model.variables, ())
-    figure, grid = panels(len(names), _columns(len(names)), 1.9, sharey=True)
-    entries = {}
+    names, notes = chosen_series(variables, model.variables, model.observed)
+    # Legends beside the panels need room.
+    columns = 2 if len(model.shocks) > len(drawing.COLOURS) else _columns(len(names))
+    figure, grid = panels(len(names), columns, 1.9 if len(names) <= 9 else 1.4, sharey=True)
+    entries: dict[str, Any] = {}
     for axes, name in zip(grid, names, strict=True):
         rows, below = table[table["variable"] == name], np.zeros(1)
-        for number, shock in enumerate(model.shocks):
-            shares = rows[rows["shock"] == shock]
-            heights, places = shares["share"].to_numpy(), np.arange(len(shares))
-            bars = axes.bar(places, heights, bottom=below, color=drawing.colour(number))
-            entries[drawing.label(fit, shock)] = bars
+        shares = {
+            shock: own["share"].to_numpy() for shock, own in rows.groupby("shock", sort=False)
+        }
+        horizons = rows["horizon"][rows["shock"] == model.shocks[0]].astype(str)
+        places, entries = np.arange(len(horizons)), {}
+        sizes = {shock: np.nansum(shares[shock]) for shock in model.shocks}
+        for label, shocks, shade in drawing.shock_groups(sizes):
+            heights = np.sum([shares[shock] for shock in shocks], axis=0)
+            bars = axes.bar(places, heights, bottom=below, color=shade)
+            entries[drawing.label(fit, label)] = bars
             below = below + heights
+        entries = drawing.stack_legend(axes, entries)
         every = -(-len(places) // 8)
-        axes.set_xticks(places[::every], shares["horizon"].astype(str)[::every])
+        axes.set_xticks(places[::every], horizons[::every])
         axes.set(xlabel="Horizon", ylim=(0, 1), yticks=[0, 0.25, 0.5, 0.75, 1])
         axes.yaxis.set_major_formatter(PercentFormatter(1))
         title(axes, drawing.label(fit, name))

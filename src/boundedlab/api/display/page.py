@@ -6,6 +6,7 @@ from importlib.metadata import version
 
 import pandas as pd
 
+from boundedlab.analysis.stability import EXPLOSIVE
 from boundedlab.api.after_fit import AnalysedEstimate
 from boundedlab.api.display import printed, tables
 from boundedlab.api.display.future_plots import with_unit
@@ -27,12 +28,15 @@ from boundedlab.report.text import Text
 
 def page(fit: AnalysedEstimate, level: float | None) -> str:
     sections, failed = [], dict[str, list[str]]()
+    warnings: dict[Caveat, None] = {}
     for kind in usual_kinds(fit):
         blocks: list[Block] = []
         try:
             # Figures are laid out only now, which can fail too.
             for block in _blocks(fit, kind, level):
                 blocks.append(block_html(block))
+                if isinstance(block, Caveat) and kind != "estimates":
+                    warnings[block] = None
         except NothingHidden:
             continue
         except BoundedLabError as error:
@@ -41,6 +45,8 @@ def page(fit: AnalysedEstimate, level: float | None) -> str:
             failed.setdefault(f"An unexpected error: {error!r}.", []).append(KINDS[kind].title)
         if blocks:
             sections.append(PageSection(KINDS[kind].title, blocks))
+    if warnings:
+        sections[0] = PageSection(sections[0].title, [*warnings, *sections[0].blocks])
     if failed:
         causes = [Caveat(f"{', '.join(titles)}. {cause}") for cause, titles in failed.items()]
         sections.insert(1, PageSection("What could not be shown", causes))
@@ -57,15 +63,25 @@ def _blocks(fit: AnalysedEstimate, kind: str, level: float | None) -> Iterator[B
         yield tables.estimates(fit, level)
         yield Caption(" ".join(tables.notes(fit, level)))
     drawing = draw(fit, kind, options)
+    yield from _warnings(drawing.notes)
     yield drawing.figure
-    yield Caption(" ".join(drawing.notes))
+    yield _caption(drawing.notes)
     if kind == "diagnostics":
         found = fit.diagnostics()
         yield _shock_tests(found[found["kind"] == "shock"])
+        yield from _warnings(found.attrs["notes"])
         yield _moments(found[found["kind"] == "moment"])
-        yield Caption(" ".join([*found.attrs["notes"], "A star marks the flagged ones."]))
+        yield _caption([*found.attrs["notes"], "A star marks the flagged ones."])
     if kind == "forecast" and drawing.table is not None:
         yield _forecasts(drawing.table)
+
+
+def _warnings(notes: list[str]) -> list[Caveat]:
+    return [Caveat(note) for note in notes if note.startswith(EXPLOSIVE)]
+
+
+def _caption(notes: list[str]) -> Caption:
+    return Caption(" ".join(note for note in notes if not note.startswith(EXPLOSIVE)))
 
 
 def _shock_tests(found: pd.DataFrame) -> Table:
@@ -78,10 +94,15 @@ def _shock_tests(found: pd.DataFrame) -> Table:
 
 def _moments(found: pd.DataFrame) -> Table:
     rows: Rows = []
+    spreads = found[found["check"] == "SD"].set_index("name")["value"]
     for name, row in _by_name(found):
-        values = row[["value", "model", "low", "high"]]
-        spec = _format(1 / 2 if "correlation" in row["check"] else values.abs().max() / 10)
-        rows.append([name, row["check"], *(Number(one, spec) for one in values), *_judged(row)])
+        # The data set the digits, since an explosive model's band would leave them none.
+        size = 1 / 2 if "correlation" in row["check"] else spreads[row["name"]]
+        numbers = [
+            Number(one, _format(min(size, one) if row["check"] == "SD" else size))
+            for one in row[["value", "model", "low", "high"]]
+        ]
+        rows.append([name, row["check"], *numbers, *_judged(row)])
     columns = ["Series", "Moment", "Data", "Model", "2.5%", "97.5%", "p-value", ""]
     return Table(columns, rows, label_columns=2)
 
@@ -101,7 +122,8 @@ def _forecasts(found: pd.DataFrame) -> Table:
     rows: Rows = []
     level = printed.percent(found["level"].iloc[0])
     for name, own in found.groupby("variable", sort=False):
-        spec = _format((own["high"] - own["low"]).max())
+        widths = own["high"] - own["low"]
+        spec = _format(widths[widths > 0].min())
         rows.append(Heading(with_unit(str(name), found.attrs["units"])))
         for label, key in {"Mean": "mean", f"{level} low": "low", f"{level} high": "high"}.items():
             rows.append([label, *(Number(value, spec) for value in own[key])])

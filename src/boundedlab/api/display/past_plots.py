@@ -2,6 +2,7 @@
 
 import numpy as np
 import pandas as pd
+from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 from scipy.special import ndtri
 
@@ -14,6 +15,7 @@ from boundedlab.api.display.drawing import (
     Names,
     area,
     chosen,
+    chosen_series,
     legend,
     line,
     panels,
@@ -25,19 +27,22 @@ from boundedlab.api.display.one_step import one_step_ahead
 from boundedlab.arrays import Floats
 from boundedlab.errors import ConfigError
 from boundedlab.report.figures import BLUE, GREY, INK, ORANGE, PALE
+from boundedlab.report.styled_figure import StyledFigure
 
-_NO_SHOCK = {START: PALE, EXCLUDED: GREY, ERROR: "#f1b6da"}
+_NO_SHOCK = {EXCLUDED: GREY, START: PALE, ERROR: "#f1b6da"}
 _LAGS = 12
 
 
-def data_and_fit(fit: AnalysedEstimate) -> Drawing:
+def data_and_fit(fit: AnalysedEstimate, variables: Names = None) -> Drawing:
     data, ahead = fit.observations("model"), one_step_ahead(fit._fitted, 0.95)
-    figure, grid = panels(data.shape[1], 1, _height(data.shape[1]), sharex=True)
+    observed = list(data.columns)
+    names, omitted = chosen(variables, observed, observed)
+    figure, grid = _over_time(len(names))
     # A line through many periods would cover the band.
     crowded = ahead is not None and len(data) >= drawing.MANY
     style = {"linestyle": "", "marker": "o", "markersize": 0.9, "mew": 0} if crowded else {}
-    for n, (axes, name) in enumerate(zip(grid, data.columns, strict=True)):
-        x = times(axes, data.index)
+    for axes, name in zip(grid, names, strict=True):
+        x, n = times(axes, data.index), observed.index(name)
         entries = {"Data": line(axes, x, data[name], INK, **style)}
         if ahead is not None:
             mean, low, high = ahead[..., n]
@@ -56,7 +61,7 @@ def data_and_fit(fit: AnalysedEstimate) -> Drawing:
         notes.append(
             f"The band allows for one period's shocks, and holds {inside:.0%} of the data."
         )
-    return Drawing(figure, notes + _gaps(data))
+    return Drawing(figure, notes + _gaps(data) + omitted)
 
 
 def _without_errors(fit: AnalysedEstimate) -> Floats:
@@ -77,7 +82,7 @@ def states(fit: AnalysedEstimate, variables: Names = None) -> Drawing:
         groups, (names, notes) = {}, chosen(variables, list(table.columns), ())
     if not (count := len(groups) + len(names)):
         raise NothingHidden("This model has no state beyond its observed series.")
-    figure, grid = panels(count, 1, _height(count), sharex=True)
+    figure, grid = _over_time(count)
     rules = list(dict.fromkeys(rule for one in groups.values() for rule in one.values()))
     entries = {}
     for axes, (heading, columns) in zip(grid, groups.items(), strict=False):
@@ -108,10 +113,11 @@ class NothingHidden(ConfigError):
     """No failure: the usual set of plots just goes without this one."""
 
 
-def shocks(fit: AnalysedEstimate) -> Drawing:
+def shocks(fit: AnalysedEstimate, shocks: Names = None) -> Drawing:
     table = fit.shocks()
-    figure, grid = panels(table.shape[1], 1, _height(table.shape[1]) - 0.2, sharex=True)
-    for axes, name in zip(grid, table.columns, strict=True):
+    names, omitted = chosen(shocks, list(table.columns), list(table.columns), "shock")
+    figure, grid = _over_time(len(names), -0.2)
+    for axes, name in zip(grid, names, strict=True):
         x = times(axes, table.index)
         if len(x) < drawing.MANY:
             area(axes, x, 0, table[name], BLUE, step="mid")
@@ -123,25 +129,28 @@ def shocks(fit: AnalysedEstimate) -> Drawing:
         axes.set_ylabel("SDs")
         title(axes, drawing.label(fit, name))
     legend(figure, {"Central 95% of a normal shock": limit})
-    return Drawing(figure, table.attrs["notes"] + _gaps(table))
+    return Drawing(figure, table.attrs["notes"] + _gaps(table) + omitted)
 
 
 def history(fit: AnalysedEstimate, variables: Names = None) -> Drawing:
     table, model = fit.historical_decomposition(), fit._fitted.model
-    names, notes = chosen(variables or model.observed, model.variables, ())
-    figure, grid = panels(len(names), 1, _height(len(names)) + 0.2, sharex=True)
+    names, notes = chosen_series(variables, model.variables, model.observed)
+    figure, grid = _over_time(len(names), 0.2)
     for axes, name in zip(grid, names, strict=True):
         rows = table[table["variable"] == name]
         parts = rows.pivot(index="date", columns="shock", values="contribution")
         x, above, below = times(axes, parts.index), np.zeros(len(parts)), np.zeros(len(parts))
+        groups = drawing.shock_groups({shock: parts[shock].abs().sum() for shock in model.shocks})
+        groups += [(one, [one], shade) for one, shade in _NO_SHOCK.items() if one in parts]
         entries = {}
-        for number, shock in enumerate(rows["shock"].unique()):
-            part, shade = parts[shock].to_numpy(), _NO_SHOCK.get(shock, drawing.colour(number))
+        for label, members, shade in groups:
+            part = parts[members].to_numpy().sum(axis=1)
             rising = area(axes, x, above, above + part.clip(min=0), shade, step="mid")
-            entries[drawing.label(fit, shock)] = rising
+            entries[drawing.label(fit, label)] = rising
             area(axes, x, below, below + part.clip(max=0), shade, step="mid")
             above, below = above + part.clip(min=0), below + part.clip(max=0)
         entries["Their sum"] = line(axes, x, above + below, INK)
+        entries = drawing.stack_legend(axes, entries)
         title(axes, drawing.label(fit, name))
     legend(figure, entries)
     return Drawing(figure, table.attrs["notes"] + notes)
@@ -151,7 +160,7 @@ def counterfactual(fit: AnalysedEstimate, /, variables: Names = None, **values: 
     table, model = fit.counterfactual(**values), fit._fitted.model
     names, notes = chosen(variables, model.variables, model.observed)
     changes = drawing.assignments(fit.changes | values)
-    figure, grid = panels(len(names), 1, _height(len(names)), sharex=True)
+    figure, grid = _over_time(len(names))
     for axes, name in zip(grid, names, strict=True):
         rows = table[table["variable"] == name]
         x = times(axes, rows["date"])
@@ -164,10 +173,12 @@ def counterfactual(fit: AnalysedEstimate, /, variables: Names = None, **values: 
     return Drawing(figure, table.attrs["notes"] + notes)
 
 
-def diagnostics(fit: AnalysedEstimate) -> Drawing:
+def diagnostics(fit: AnalysedEstimate, shocks: Names = None) -> Drawing:
     fitted = fit._fitted
     # Those that `fit.diagnostics` tests: a filter's means are not standard normal, but a draw is.
-    found, names = fitted.histories[0].shocks[fitted.counted], fitted.model.shocks
+    known = fitted.model.shocks
+    names, omitted = chosen(shocks, known, known, "shock")
+    found = fitted.histories[0].shocks[fitted.counted][:, [known.index(name) for name in names]]
     count, lags = len(found), np.arange(1, min(_LAGS, len(found) - 1) + 1)
     figure, grid = panels(3 * len(names), 3, 1.45 if len(names) > 1 else 1.8)
     reach, normal = ndtri(0.975) / np.sqrt(count), ndtri((np.arange(count) + 0.5) / count)
@@ -187,11 +198,14 @@ def diagnostics(fit: AnalysedEstimate) -> Drawing:
     for axes, label in zip(grid[-3:], ("Lag", "Lag", "Normal quantile"), strict=True):
         axes.set_xlabel(label)
     legend(figure, {"Central 95% for independent shocks": band, "Standard normal": diagonal})
-    return Drawing(figure, ["If the model is true, its shocks are independent standard normal."])
+    note = "If the model is true, its shocks are independent standard normal."
+    return Drawing(figure, [note, *omitted])
 
 
-def _height(rows: int) -> float:
-    return {1: 2.2, 2: 1.6, 3: 1.4}.get(rows, 1.15)
+def _over_time(rows: int, taller: float = 0) -> tuple[StyledFigure, list[Axes]]:
+    """Sharing an axis takes time by the square of the panels. Many have their own dates anyway."""
+    height = {1: 2.2, 2: 1.6, 3: 1.4}.get(rows, 1.15) + taller
+    return panels(rows, 1, height, sharex=rows <= drawing.MOST_VARIABLES)
 
 
 def _gaps(table: pd.DataFrame) -> list[str]:

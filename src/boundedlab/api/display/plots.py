@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 from markupsafe import Markup
 from matplotlib.figure import Figure
 
+from boundedlab.analysis.stability import EXPLOSIVE
 from boundedlab.api.after_fit import AnalysedEstimate
 from boundedlab.api.display import future_plots, parameter_plots, past_plots
 from boundedlab.api.display.drawing import Drawing, assignments
@@ -119,6 +120,8 @@ def _titled(fit: AnalysedEstimate, kind: str, options: Mapping[str, Any]) -> Fig
         heading += f", with {assignments(fit.changes)}"
     if not fit.converged:
         heading += " (the fit did not converge)"
+    if any(note.startswith(EXPLOSIVE) for note in figure.notes):
+        heading += " (the model is explosive)"
     with styled():
         figure.suptitle(to_matplotlib(heading), wrap=True)
     return figure
