@@ -3,6 +3,8 @@
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any
 
+import pandas as pd
+
 from boundedlab.api.comparison import entries as current
 from boundedlab.api.comparison.options import ComparisonOptions
 from boundedlab.api.comparison.workers import run_batches
@@ -16,6 +18,7 @@ from boundedlab.fitting.closed_form import ClosedForm
 from boundedlab.fitting.maximum_likelihood import MaximumLikelihood
 from boundedlab.interface.fit import Parameters, Ranges
 from boundedlab.interface.model import Model
+from boundedlab.report.table import Number
 
 
 class Likely(ModelEntrant):
@@ -99,3 +102,8 @@ def entrants(
 
 def _entries(entries: Entries) -> current.Entries:
     return {name: entry_of(model or name) for name, model in entries.items()}
+
+
+def starred(row: pd.Series, horizon: int, spec: str = ".2f") -> Number:
+    """A row's log score, with a star if the model is in the confidence set."""
+    return Number(row[f"log_score_{horizon}"], spec, "* {}" if row[f"in_set_{horizon}"] else "{}")

@@ -7,6 +7,7 @@ from matplotlib.figure import Figure
 from boundedlab.errors import ConfigError
 from boundedlab.experiments.race import plots, tables
 from boundedlab.experiments.race.league import League
+from boundedlab.experiments.race.winners import winners, winners_note
 from boundedlab.report.layout import label, legend_below
 from boundedlab.report.single_page import Block, Caption, Caveat, PageSection, single_page
 from boundedlab.report.styled_figure import StyledFigure, styled
@@ -35,8 +36,12 @@ def page(
         plots.calibration(fans, league, first)
     running = "Running sums. A line rises while its model forecasts better than the reference."
     parts: dict[str, list[Block]] = {
-        "League table": [
+        "Who won": [
+            *winners(league),
+            Caption(f"{winners_note(league)} Origins: {facts['Origins']}"),
             *map(Caveat, warnings),
+        ],
+        "League table": [
             tables.league_table(alone),
             Caption(tables.league_note(league)),
         ],

@@ -12,6 +12,7 @@ from boundedlab.api.writing import File, write
 from boundedlab.data.preparing.options import date_label
 from boundedlab.experiments.race import tables
 from boundedlab.experiments.race.league import League
+from boundedlab.experiments.race.winners import winners
 from boundedlab.report.table import Heading, Table, cell_text
 from boundedlab.report.text import to_plain
 
@@ -64,14 +65,15 @@ class Comparison:
     def facts(self) -> dict[str, str]:
         sample, design = self.sample, self.design
         window = f"the latest {design['window']} periods" if design["window"] else "all the past"
-        every = design["refit_every"]
+        every, step = design["refit_every"], design["step"]
         return {
             "Columns": ", ".join(f"{role} = {name!r}" for role, name in sample["columns"].items()),
             "Data": sample["preparation"],
             "Sample": f"{sample['start']} to {sample['end']}, {sample['observations']} periods",
-            "Origins": f"{design['first_origin']} to {design['last_origin']}. Each model is fitted "
-            f"to {window} at {'each' if every == 1 else f'one in {every}'} of them; "
-            f"seed {self.league.seed}.",
+            "Origins": f"{design['first_origin']} to {design['last_origin']}, "
+            f"{'every period' if step == 1 else f'one period in {step}'} (step = {step}). "
+            f"Each model is fitted to {window} at "
+            f"{'each' if every == 1 else f'one in {every}'} of them; seed {self.league.seed}.",
         }
 
     def plot(self, horizon: int | None = None) -> "Figure":
@@ -106,6 +108,7 @@ class Comparison:
             "In sample": (tables.in_sample_table(alone), tables.IN_SAMPLE_NOTE),
         }
         blocks = [[_wrapped(f"{label}: {text}") for label, text in self.facts().items()]]
+        blocks.append(["Who won", *map(_wrapped, winners(self.league))])
         for title, (table, note) in parts.items():
             blocks.append([title, *_lines(table), textwrap.fill(note, _WIDTH)])
         foot = [f"Note: {one}" for one in self.notes] + [f"Warning: {one}" for one in self.warnings]

@@ -19,10 +19,11 @@ REVISED = "The data are one revised vintage, not what forecasters saw at the tim
 
 def league_note(league: League) -> str:
     return (
-        "The mean log score is that of all series at once; higher is better. A star marks the "
-        f"{league.level:.0%} model confidence set, and p is a model's p-value in it. A window has "
-        "failed if it gave no forecast, which then scores no better than the worst rival's. An "
-        "unconverged fit forecasts from where its search stopped."
+        "The mean log score is that of all series at once; higher is better. In or out says "
+        f"whether a model is in the {league.level:.0%} model confidence set, which holds those "
+        "that could be the best, and p is its p-value there. A horizon with too few forecasts has "
+        "neither. A window has failed if it gave no forecast, which then scores no better than "
+        "the worst rival's. An unconverged fit forecasts from where its search stopped."
     )
 
 
@@ -37,9 +38,11 @@ def ahead(horizon: int) -> str:
     return f"{horizon} ahead"
 
 
-def starred(row: pd.Series, horizon: int, spec: str = ".2f") -> Number:
-    """A row's log score. The star goes first, so that the digits align."""
-    return Number(row[f"log_score_{horizon}"], spec, "* {}" if row[f"in_set_{horizon}"] else "{}")
+def score_cells(row: pd.Series, horizon: int, spec: str = ".2f") -> list[Cell]:
+    """A row's log score and its place in the confidence set. The word goes first, to align p."""
+    place = "in {}" if row[f"in_set_{horizon}"] else "out {}"
+    p_value = Number(row[f"set_p_value_{horizon}"], ".2f", place)
+    return [Number(row[f"log_score_{horizon}"], spec), p_value]
 
 
 def league_rows(league: League) -> Rows:
@@ -47,7 +50,7 @@ def league_rows(league: League) -> Rows:
     for model, one in league.table.iterrows():
         cells: list[Cell] = [str(model)]
         for horizon in league.horizons:
-            cells += [starred(one, horizon), Number(one[f"set_p_value_{horizon}"], ".2f")]
+            cells += score_cells(one, horizon)
         rows.append([*cells, *(int(one[key]) for key in ("windows", "failed", "unconverged"))])
     return rows
 

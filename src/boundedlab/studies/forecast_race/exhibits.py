@@ -11,6 +11,7 @@ from boundedlab.experiments.race import plots, tables
 from boundedlab.experiments.race.league import League
 from boundedlab.experiments.race.names import BOUNDED, TWINS
 from boundedlab.experiments.race.race import TABLES
+from boundedlab.experiments.race.winners import winner
 from boundedlab.report.exhibit import Content, Evidence, Exhibit, Study
 from boundedlab.report.figures import BLUE, INK, PALE
 from boundedlab.report.layout import label, legend_below, new_figure, panels
@@ -88,13 +89,17 @@ def _shortfalls(evidence: Found, leagues: dict[str, League]) -> str:
 
 def league(evidence: Found) -> Content:
     heats, design = _heats(evidence), evidence.settings.macro.design
-    effort = ""
+    effort = " Every quarter is an origin (step = 1)."
     if design.step * design.refit_every > 1:
         effort = (
-            f" This run forecasts from one quarter in {design.step}, and fits at one origin in "
-            f"{design.refit_every}; its p-values are a rough guide."
+            f" This run forecasts from one quarter in {design.step} (step = {design.step}), and "
+            f"fits at one origin in {design.refit_every}; its p-values are a rough guide."
         )
-    caption = f"Horizons are in quarters. {tables.league_note(heats[0].league)}{effort}"
+    won = "".join(
+        f"{one.economy.label}, {one.years}: {winner(one.league, one.league.horizons[0])} "
+        for one in heats
+    )
+    caption = f"{won}Horizons are in quarters. {tables.league_note(heats[0].league)}{effort}"
     leagues = _by_title(heats)
     return Content(tables.league_table(leagues), caption + _shortfalls(evidence, leagues))
 
@@ -198,8 +203,7 @@ def prices(evidence: Found) -> Content:
             rows.append(
                 [
                     str(model),
-                    tables.starred(one, 1, ".3f"),
-                    Number(one["set_p_value_1"], ".2f"),
+                    *tables.score_cells(one, 1, ".3f"),
                     Number(gain, "+.3f") if gain else None,
                     Number(p_value) if gain else None,
                     *(Number(own[key]) for key in ("rmse", "crps")),
@@ -212,8 +216,8 @@ def prices(evidence: Found) -> Content:
     design = evidence.settings.prices.design
     caption = (
         f"Returns in per cent, one day ahead, from a fit at one origin in {design.refit_every}. "
-        f"A star and the first p are of the {design.level:.0%} model confidence set; the second is "
-        f"of a Diebold-Mariano test. In fan is the share of days within the central "
+        f"In, out and the first p are of the {design.level:.0%} model confidence set; the second "
+        f"is of a Diebold-Mariano test. In fan is the share of days within the central "
         f"{design.level:.0%}. The BIC is of a fit to all days."
     )
     table = Table([*columns, "Failed", "Unconverged"], rows, [*groups, "Windows", "Windows"])
