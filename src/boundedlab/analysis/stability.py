@@ -29,7 +29,7 @@ def explosion_notes(fitted: Fitted) -> list[str]:
         distances = np.abs(paths[..., observed] - last.variables[-1, observed])
         if periods == _STRETCH:
             reach = np.median(np.nan_to_num(distances).max(axis=1), axis=0)
-            limit = _GROWTH * np.maximum(reach, fitted.data[fitted.seen].std(axis=0))
+            limit = _GROWTH * np.fmax(reach, np.nanstd(fitted.data[fitted.seen], axis=0))
         sound = (distances[:, -1] <= limit).all(axis=1)
         states, lost = states[sound], lost + int((~sound).sum())
         if lost > PATHS / 2:
