@@ -21,7 +21,8 @@ from boundedlab.experiments.race.race import Race, RaceData
 from boundedlab.seeds import stream
 from boundedlab.settings import QuarterSpan
 
-QUARTERS, ORIGINS, BURN_IN = 200, 80, 100
+# The set needs 80 forecasts at the longest horizon.
+QUARTERS, ORIGINS, BURN_IN = 200, 88, 100
 DESIGN = RaceDesign(refit_every=20, starts=4, draws=200, evidence_draws=0)
 CLEARLY_WRONG = 0.5
 """In log score a quarter behind the true model, on average over all replications."""

@@ -1,4 +1,5 @@
 import math
+import warnings
 
 import numpy as np
 import pandas as pd
@@ -10,10 +11,13 @@ from scipy import stats
 import boundedlab as bl
 from boundedlab.estimators.posterior.peak_evidence import around_peak
 from boundedlab.experiments.race.design import RaceDesign
+from boundedlab.experiments.race.equal_losses import elimination_p_values
 from boundedlab.experiments.race.league import confidence_set, diebold_mariano, penalised
 from boundedlab.experiments.race.predictive import Predictive, crps, normal_forecast
 from boundedlab.interface.fit import Box
 from boundedlab.seeds import stream
+
+QUICK = {"starts": 1, "draws": 200, "evidence_draws": 0, "cores": 1, "progress": False}
 
 
 def test_the_crps_is_that_of_scoringrules(generator):
@@ -134,3 +138,34 @@ def test_the_quick_marginal_likelihood_finds_a_known_integral(kind):
         (lambda point: point["a"]) if kind == "margin" else None,
     )
     assert found.log_evidence == pytest.approx(math.log(density_of_a[kind] / 6), abs=0.06)
+
+
+@pytest.mark.parametrize(("count", "horizon", "models"), [(12, 1, 2), (40, 4, 5), (80, 8, 3)])
+def test_the_set_keeps_equal_models_as_often_as_it_says(count, horizon, models, generator):
+    def drops_one():
+        walks = generator.standard_normal((count + horizon, models)).cumsum(axis=0)
+        errors = walks[horizon:] - walks[:-horizon]
+        return elimination_p_values(errors, horizon, generator, 99).min() <= 0.1
+
+    assert 0.04 < np.mean([drops_one() for _ in range(1000)]) < 0.125
+
+
+def test_for_two_models_the_set_is_a_t_test_on_cosine_waves(generator):
+    losses = generator.standard_normal((64, 2)) + np.array([0.3, 0])
+    gaps, waves = losses[:, 0] - losses[:, 1], np.arange(1, 8)[:, None]
+    weights = np.cos(np.pi * waves * (np.arange(64) + 0.5) / 64) @ gaps * math.sqrt(2 / 64)
+    t = 8 * gaps.mean() / np.sqrt(np.mean(weights**2)) * (1 - 1.5 / 64)
+    found = elimination_p_values(losses, 1, generator)
+    assert sorted(found) == pytest.approx([2 * stats.t.sf(abs(t), 7), 1], abs=0.015)
+
+
+@pytest.mark.parametrize(("step", "declined"), [(1, [8]), (4, [])])
+def test_the_set_declines_where_few_forecasts_overlap_much(step, declined):
+    data = pd.DataFrame({"x": np.random.default_rng(0).standard_normal(50 + 48 * step)})
+    options = {"first_origin": "50", "horizons": [1, 8], "step": step, "refit_every": 100}
+    with warnings.catch_warnings(action="ignore"):
+        race = bl.compare([one_lag, "random_walk"], data, **options, **QUICK)
+    assert list(race.league.declined) == declined
+    assert race.table["set_p_value_8"].isna().all() == bool(declined)
+    assert race.table["in_set_8"].all() == bool(declined)
+    assert any("horizon 8" in one for one in race.warnings) == bool(declined)

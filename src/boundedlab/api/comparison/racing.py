@@ -78,6 +78,7 @@ def run_race(models: Models, data: Data, given: Mapping[str, object], progress: 
     doubts = failures(league)
     if league.forecasts["failure"].ne("").all():
         raise ModelError("\n".join(["No model gave any forecast.", *doubts]))
+    doubts += league.declined.values()
     if len(race.origins) < _FEW_FORECASTS:
         doubts.append(f"With only {len(race.origins)} origins, the p-values are a rough guide.")
     first, last = map(date_label, index[[race.origins[0], race.origins[-1]]])

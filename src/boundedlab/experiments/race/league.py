@@ -1,21 +1,23 @@
 """From a race's forecasts to its scores, the tests of their differences, and the league table."""
 
 import math
-import warnings
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import combinations
 
 import numpy as np
 import pandas as pd
-from arch.bootstrap import MCS
 from statsmodels.tsa.stattools import diebold_mariano_test
 
 from boundedlab.arrays import Floats
+from boundedlab.experiments.race.equal_losses import FORECASTS_PER_OVERLAP, elimination_p_values
 from boundedlab.seeds import stream
 
 ALL_SERIES = "all"
-BOOTSTRAPS = 1000
+DIEBOLD_MARIANO = (
+    "Its variance is Newey and West's, with Bartlett weights, over as many lags as the horizon "
+    "less one or the cube root of the number of forecasts, whichever is more."
+)
 # Log scores that never differ by more are those of one model, reached by two searches.
 _SAME = 0.01
 
@@ -38,7 +40,8 @@ def penalised(losses: pd.DataFrame) -> pd.DataFrame:
 def diebold_mariano(losses: Floats, rivals: Floats, horizon: int) -> tuple[float, float]:
     """The statistic, positive if `losses` are larger, and its two-sided p-value.
 
-    It has the small-sample correction of Harvey, Leybourne and Newbold (1997).
+    It has the small-sample correction of Harvey, Leybourne and Newbold (1997), and the variance
+    that `DIEBOLD_MARIANO` describes.
     """
     differences = losses - rivals
     if len(losses) <= horizon or not np.isfinite(differences).all() or not np.ptp(differences):
@@ -54,7 +57,12 @@ def _are_same(log_scores: pd.Series, others: pd.Series) -> bool:
 
 
 def confidence_set(losses: pd.DataFrame, horizon: int, generator: np.random.Generator) -> pd.Series:
-    """Each model's p-value (Hansen, Lunde and Nason 2011). The 90% set has those above 0.1."""
+    """Each model's p-value (Hansen, Lunde and Nason 2011). The 90% set has those above 0.1.
+
+    `horizon` counts rows. With too few rows for it, every p-value is NaN.
+    """
+    if len(losses) < FORECASTS_PER_OVERLAP * horizon:
+        return pd.Series(math.nan, losses.columns, float)
     known = losses.dropna(axis=1)
     leaders = {
         model: next(one for one in known if _are_same(known[one], known[model])) for model in known
@@ -62,11 +70,7 @@ def confidence_set(losses: pd.DataFrame, horizon: int, generator: np.random.Gene
     distinct = known[list(dict.fromkeys(leaders.values()))]
     p_values = pd.Series(1.0, distinct.columns)
     if distinct.shape[1] > 1:
-        block = min(max(horizon, math.ceil(len(known) ** (1 / 3))), len(known) // 2 or 1)
-        test = MCS(distinct, 0.1, BOOTSTRAPS, block, seed=generator)
-        with warnings.catch_warnings(action="ignore"):
-            test.compute()
-        p_values = test.pvalues["Pvalue"]
+        p_values[:] = elimination_p_values(distinct.to_numpy(float), horizon, generator)
     return pd.Series(
         {model: p_values[str(one)] for model, one in leaders.items()}, losses.columns, float
     )
@@ -111,15 +115,36 @@ class League:
         return float((losses[rival] - losses[model]).mean()), p_value
 
     @cached_property
+    def declined(self) -> dict[int, str]:
+        """The horizons that have no confidence set, each with the reason."""
+        reasons = {}
+        for horizon in self.horizons:
+            count = len(self.losses("log_score", horizon))
+            if count < (needed := FORECASTS_PER_OVERLAP * self._overlap(horizon)):
+                reasons[horizon] = (
+                    f"At the horizon {horizon}, the confidence set needs {needed} forecasts and "
+                    f"has {count}, so it drops no model, and other p-values are a rough guide."
+                )
+        return reasons
+
+    def _overlap(self, horizon: int) -> int:
+        """The most forecasts that await their outcomes at once: fewer if origins lie apart."""
+        spans = self.forecasts[self.forecasts["horizon"] == horizon].drop_duplicates("origin")
+        origins, dates = (spans[key].sort_values() for key in ("origin", "date"))
+        return int((origins.searchsorted(dates) - np.arange(len(spans))).max())
+
+    @cached_property
     def table(self) -> pd.DataFrame:
         """A row for each model, in the order of the joint log score at the shortest horizon."""
         columns: dict[str, pd.Series] = {}
         for horizon in self.horizons:
             losses = self.losses("log_score", horizon)
-            p_values = confidence_set(losses, horizon, stream(self.seed, "race", "set", horizon))
+            generator = stream(self.seed, "race", "set", horizon)
+            p_values = confidence_set(losses, self._overlap(horizon), generator)
+            is_dropped = p_values <= round(1 - self.level, 9)
             columns[f"log_score_{horizon}"] = -losses.mean()
             columns[f"set_p_value_{horizon}"] = p_values
-            columns[f"in_set_{horizon}"] = p_values > round(1 - self.level, 9)
+            columns[f"in_set_{horizon}"] = losses.notna().any() & ~is_dropped
         failed = self.forecasts["failure"].ne("").groupby([self.forecasts[key] for key in _WINDOW])
         windows = failed.any().groupby("model")
         stalled = self.fits["log_likelihood"].notna() & ~self.fits["converged"]

@@ -4,7 +4,7 @@ import math
 
 import pandas as pd
 
-from boundedlab.experiments.race.league import League
+from boundedlab.experiments.race.league import DIEBOLD_MARIANO, League
 from boundedlab.experiments.race.names import TWINS
 from boundedlab.report.table import Cell, Heading, Number, Rows, Table
 
@@ -114,9 +114,9 @@ def pairs(league: League) -> list[tuple[str, str]]:
 
 DIFFERENCES_NOTE = (
     "The gain is the model's mean log score less its rival's. p is that of a two-sided "
-    "Diebold-Mariano test with the correction of Harvey, Leybourne and Newbold (1997). Unlike the "
-    "confidence set, it does not allow for the number of comparisons. Models that forecast "
-    "alike have no test."
+    "Diebold-Mariano test with the correction of Harvey, Leybourne and Newbold (1997). "
+    f"{DIEBOLD_MARIANO} Unlike the confidence set, it does not allow for the number of "
+    "comparisons. Models that forecast alike have no test."
 )
 
 

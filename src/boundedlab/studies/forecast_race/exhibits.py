@@ -73,11 +73,11 @@ def _by_title(heats: list[Heat]) -> dict[str, League]:
 
 
 def _shortfalls(evidence: Found, leagues: dict[str, League]) -> str:
-    """Failed fits, and the economies that lack data."""
+    """Failed fits, sets that were declined, and the economies that lack data."""
     sentences = [
         f"{title.partition(':')[0]}: {one}"
         for title, league in leagues.items()
-        for one in tables.failures(league)
+        for one in [*tables.failures(league), *league.declined.values()]
     ]
     sentences += [
         f"{economy.label}: not run. {evidence.missing[name][0]}"
@@ -248,6 +248,7 @@ def finding(evidence: Found) -> str:
     kept = sum(
         heat.league.table[f"in_set_{horizon}"].reindex(BOUNDED, fill_value=False).any()
         for heat in heats
+        if horizon not in heat.league.declined
     )
     gains = [
         heat.league.difference(model, twin, horizon)
