@@ -1,8 +1,9 @@
 """Writing a file that a user names, whole or not at all."""
 
 import os
+import stat
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from boundedlab.errors import ConfigError
@@ -12,8 +13,25 @@ File = str | os.PathLike[str]
 
 
 def write(path: File, content: str | bytes) -> None:
-    with _explained(path), atomic(_target(path)) as draft:
+    """A file that is replaced keeps its permissions, and its draft never has wider ones."""
+    with _explained(path), atomic(target := _target(path)) as draft:
+        old = target.stat() if target.exists() else None
+        draft.touch(0o600 if old else 0o666, exist_ok=False)
         draft.write_bytes(content.encode(errors="replace") if isinstance(content, str) else content)
+        if old:
+            _copy_permissions(old, draft)
+
+
+def _copy_permissions(old: os.stat_result, draft: Path) -> None:
+    mode = stat.S_IMODE(old.st_mode)
+    if draft.stat().st_gid != old.st_gid:
+        try:
+            os.chown(draft, -1, old.st_gid)
+        except OSError:
+            mode &= ~stat.S_IRWXG
+    # Some file systems have no permissions.
+    with suppress(PermissionError):
+        draft.chmod(mode)
 
 
 def check_writable(path: File) -> None:

@@ -4,11 +4,13 @@ import multiprocessing
 import os
 import signal
 import sys
+import threading
 import warnings
 from collections.abc import Iterator
 from concurrent.futures import ProcessPoolExecutor, as_completed
 from concurrent.futures.process import BrokenProcessPool
 from dataclasses import replace
+from multiprocessing.connection import Connection
 
 from threadpoolctl import threadpool_limits
 
@@ -17,7 +19,7 @@ from boundedlab.experiments.race.race import OriginBatch, Race, Rows
 from boundedlab.progress import counter, reporting
 
 _USUAL_MOST_CORES = 8
-# A user's model cannot be pickled, so a worker inherits the race. Only workers fill this.
+# A worker inherits the race, and with it the compiled code. Only workers fill this.
 _INHERITED: list[tuple[Race, list[OriginBatch]]] = []
 
 
@@ -47,9 +49,10 @@ def _finished(race: Race, batches: list[OriginBatch], cores: int) -> Iterator[tu
     trial = replace(race, design=race.design.model_copy(update={"starts": 1}))
     for entrant in race.entrants:
         trial.run(OriginBatch(entrant, (race.origins[0],)))
-    pool = ProcessPoolExecutor(
-        cores, multiprocessing.get_context("fork"), _inherit, (race, batches)
-    )
+    # Only this process keeps the pipe open, so its end by any signal ends the workers too.
+    listening, kept_open = multiprocessing.Pipe(duplex=False)
+    inherited = race, batches, listening, kept_open
+    pool = ProcessPoolExecutor(cores, multiprocessing.get_context("fork"), _inherit, inherited)
     try:
         longest_first = sorted(range(len(batches)), key=lambda place: bool(batches[place].origins))
         with warnings.catch_warnings(action="ignore", category=DeprecationWarning):
@@ -60,14 +63,27 @@ def _finished(race: Race, batches: list[OriginBatch], cores: int) -> Iterator[tu
         raise BoundedLabError(
             "A worker was stopped, perhaps for lack of memory. Try fewer 'cores'."
         ) from None
+    except BaseException:
+        kept_open.close()
+        raise
     finally:
-        pool.shutdown(cancel_futures=True)
+        with listening, kept_open:
+            pool.shutdown(cancel_futures=True)
 
 
-def _inherit(race: Race, batches: list[OriginBatch]) -> None:
+def _inherit(
+    race: Race, batches: list[OriginBatch], listening: Connection, kept_open: Connection
+) -> None:
     # Ctrl-C then ends a worker at once and without a traceback.
     signal.signal(signal.SIGINT, signal.SIG_DFL)
     _INHERITED.append((race, batches))
+    kept_open.close()
+    threading.Thread(target=_end_with, args=[listening], daemon=True).start()
+
+
+def _end_with(pipe: Connection) -> None:
+    pipe.poll(None)
+    os._exit(1)
 
 
 def _run(place: int) -> Rows:
