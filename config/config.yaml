@@ -20,6 +20,6 @@ downloads:
     laubach_williams: https://www.newyorkfed.org/medialibrary/media/research/economists/williams/data/Laubach_Williams_current_estimates.xlsx
   timeout: 60
   attempts: 4
-  backoff: 2
+  backoff: 10 # the waits add up to over a minute, for which FRED's limit holds
   longest_wait: 120
   interval: 0.6 # FRED allows 120 requests a minute

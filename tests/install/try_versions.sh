@@ -31,5 +31,6 @@ if [ "${3:-}" = whole ]; then
 fi
 cd "$root"
 "$VIRTUAL_ENV/bin/python" -m pytest -q -p no:cacheprovider --basetemp "$home/tests" -m "not workflow" \
-  tests/install/smoke.py tests/data tests/reading tests/report tests/downloads/test_clients.py
+  tests/install/smoke.py tests/data/*.py tests/data/reading tests/data/downloads/test_clients.py \
+  tests/report
 rm -rf "$home"

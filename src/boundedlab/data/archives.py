@@ -2,10 +2,12 @@
 
 import io
 import math
+import re
 import zipfile
 import zlib
 from collections.abc import Iterator
 from pathlib import Path, PurePosixPath
+from typing import NamedTuple
 
 from boundedlab.data.reading.cells import MAX_FILE_BYTES, MAX_UNPACKED_BYTES, listed, quoted
 from boundedlab.data.reading.options import ReadOptions
@@ -16,6 +18,22 @@ MAX_MEMBERS = 50
 _DOCUMENTS = (".pdf", ".doc", ".docx", ".rtf", ".htm", ".html", ".md", ".png", ".jpg")
 # A member may be encrypted, or packed by a method that this Python lacks.
 _DAMAGE = (OSError, EOFError, RuntimeError, ValueError, zipfile.BadZipFile, zlib.error)
+_LEAVES_OUT = re.compile(r"(?<![A-Za-z])(?i:ex|excl|excluding|without)(?![a-z])|(?i:ireland)")
+
+
+class _Candidate(NamedTuple):
+    reading: ReadSeries
+    member: str
+    sheet: str
+
+    @property
+    def length(self) -> int:
+        return sum(not math.isnan(value) for value in self.reading.values.values())
+
+    @property
+    def is_whole(self) -> bool:
+        """The Area-Wide Model also comes without Ireland, under the same names of columns."""
+        return not _LEAVES_OUT.search(f"{self.member} {self.sheet}")
 
 
 def longest(
@@ -23,8 +41,9 @@ def longest(
 ) -> tuple[ReadSeries, str]:
     """The column from the table that has most of it, and the member that holds that table.
 
-    Length prefers quarters to years, and a later update to an earlier one. A file that is no
-    archive is its own only member, and has no name.
+    Length prefers quarters to years, and a later update to an earlier one. A table whose name says
+    that it leaves something out comes last. A file that is no archive is its own only member, and
+    has no name.
     """
     with about(path):
         members = _members(content)
@@ -33,17 +52,20 @@ def longest(
     if options.sheet in members:
         members = {options.sheet: members[options.sheet]}
         options = options.model_copy(update={"sheet": None})
-    found: list[tuple[ReadSeries, str]] = []
+    found: list[_Candidate] = []
     faults: list[str] = []
     for name, member in sorted(members.items()):
-        found += [(one, name) for one in _readings(name, member, column, options, faults)]
+        found += _readings(name, member, column, options, faults)
     if not found:
         holds = listed(members) if members else "no tables"
         raise DataError(
             f"{path}: no member of the archive gives {quoted(column or 'a series')}. "
             f"It holds {holds}. {' '.join(faults[:2])}".strip()
         )
-    return max(found, key=lambda pair: sum(not math.isnan(x) for x in pair[0].values.values()))
+    best = max(found, key=lambda one: (one.is_whole, one.length))
+    rivals = [one for one in found if one.member == best.member and 2 * one.length > best.length]
+    is_in_doubt = best.sheet and (len(rivals) > 1 or not best.is_whole)
+    return best.reading, f"{best.member}, sheet {best.sheet}" if is_in_doubt else best.member
 
 
 def _members(content: bytes) -> dict[str, bytes] | None:
@@ -84,7 +106,7 @@ def _may_be_table(member: zipfile.ZipInfo) -> bool:
 
 def _readings(
     name: str, content: bytes, column: str | None, options: ReadOptions, faults: list[str]
-) -> Iterator[ReadSeries]:
+) -> Iterator[_Candidate]:
     """One for each of the member's sheets that has the column. `faults` gets the others'."""
     try:
         file = DataFile(Path(name), options, content)
@@ -94,7 +116,7 @@ def _readings(
     for table in file.tables:
         try:
             with about(name):
-                yield table.read(table.find(column))
+                yield _Candidate(table.read(table.find(column)), name, table.sheet.name)
         except DataError as fault:
             # A table with a fault says more than a file without one.
             faults.insert(0, str(fault))

@@ -95,3 +95,14 @@ def test_a_folder_may_hold_any_update_under_its_own_name(tmp_path):
     ):
         (tmp_path / "awm" / name).write_bytes(content)
         assert load("YER", locate(SOURCE, str(tmp_path)))[1].origin == origin
+
+
+@pytest.mark.parametrize("order", [1, -1])
+@pytest.mark.parametrize("shorter", [0, 4])
+def test_the_whole_area_is_read_and_not_that_without_ireland(order, shorter):
+    sheets = {"AWMD_Updated": TABLE.iloc[shorter:], "AWMD_exIreland": TABLE - 20}
+    with pd.ExcelWriter(book := io.BytesIO()) as writer:
+        for name, table in list(sheets.items())[::order]:
+            table.to_excel(writer, sheet_name=name)
+    series, member = read_source(SOURCE, Path("a.zip"), zipped({"a.xlsx": book.getvalue()}))
+    assert (series.iloc[-1], member) == (TABLE["YER"].iloc[-1], "a.xlsx, sheet AWMD_Updated")

@@ -7,9 +7,12 @@ import sys
 import traceback
 from itertools import pairwise
 from pathlib import Path
+from types import SimpleNamespace
 
 import pandas as pd
 import pytest
+import tenacity
+import yaml
 from loopback import server as replies
 from loopback.server import DAYS, MONTHS, PAGE, Server, observations, send, sound, too_many, values
 
@@ -19,6 +22,7 @@ from boundedlab.data.downloads.settings import Network
 from boundedlab.data.reader import read_series
 from boundedlab.data.sources import DOWNLOADS, Source
 from boundedlab.errors import DataError
+from boundedlab.pipeline.config import CONFIG
 
 KEY = "0123456789abcdef0123456789abcdef"
 FILE = DOWNLOADS / "some" / "series.csv"
@@ -310,3 +314,19 @@ def test_an_optional_file_may_fail_and_be_added_by_hand(fetch, server, network, 
     record = json.loads(RECORD.read_text())
     assert record["source"] == "put here by hand"
     assert record["sha256"] == hashlib.sha256(TABLE).hexdigest()
+
+
+def test_a_refused_crumb_is_not_kept_and_does_not_end_the_download(fetch, server):
+    server.faults["getcrumb"] = [too_many(), too_many(), sound]
+    assert list(fetch("yahoo")) == list(values(len(DAYS)))
+    assert {query.get("crumb") for query in server.asked("^N225")} <= {"crumb", None}
+
+
+def test_the_shipped_waits_outlast_a_limit_of_one_minute(fetch, server, monkeypatch):
+    shipped = yaml.safe_load((CONFIG / "config.yaml").read_text())["downloads"]
+    waits = []
+    monkeypatch.setattr(tenacity.nap, "time", SimpleNamespace(sleep=waits.append))
+    server.faults["GDP"] = [too_many()]
+    with pytest.raises(DataError, match="429"):
+        fetch("api", **{key: shipped[key] for key in ("attempts", "backoff", "longest_wait")})
+    assert sum(waits) > 60

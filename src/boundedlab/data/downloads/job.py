@@ -10,7 +10,13 @@ import tenacity
 from boundedlab.data.downloads import fred
 from boundedlab.data.downloads.cache import PLAN, Download, Downloads
 from boundedlab.data.downloads.settings import Network
-from boundedlab.data.downloads.transport import Throttle, TransientError, get, whole_table
+from boundedlab.data.downloads.transport import (
+    Throttle,
+    TransientError,
+    UnreachableError,
+    get,
+    whole_table,
+)
 from boundedlab.data.inputs import read_source
 from boundedlab.data.sources import Origin
 from boundedlab.errors import DataError
@@ -64,10 +70,16 @@ def _retrying(wanted: Download, network: Network) -> tenacity.Retrying:
             file=sys.stderr,
         )
 
+    def wait(state: tenacity.RetryCallState) -> float:
+        seconds = tenacity.wait_exponential(network.backoff, network.longest_wait)(state)
+        # The long waits outlast a server's limit. A machine that is offline need not sit them out.
+        is_offline = state.outcome and isinstance(state.outcome.exception(), UnreachableError)
+        return seconds / 5 if is_offline else seconds
+
     return tenacity.Retrying(
         retry=tenacity.retry_if_exception_type(TransientError),
         stop=tenacity.stop_after_attempt(network.attempts),
-        wait=tenacity.wait_exponential(multiplier=network.backoff, max=network.longest_wait),
+        wait=wait,
         before_sleep=announce,
         reraise=True,
     )

@@ -22,6 +22,10 @@ class TransientError(DataError):
     """A failure that another attempt may not meet."""
 
 
+class UnreachableError(TransientError):
+    """No server answered at all."""
+
+
 @dataclass(frozen=True)
 class Throttle:
     """Keeps the earliest time of the next request in a file, which all jobs see."""
@@ -45,6 +49,11 @@ class Throttle:
         with self._lock():
             until = time.time() + min(seconds, self.network.longest_wait)
             self._path.write_text(repr(max(until, self._next())))
+
+    def heed(self, headers: Mapping[str, str]) -> None:
+        """Hold for as long as a server that is busy asks."""
+        seconds = headers.get("Retry-After") or ""
+        self.hold(float(seconds) if seconds.isdecimal() else self.network.backoff)
 
     @property
     def _path(self) -> Path:
@@ -89,7 +98,7 @@ def get(url: str, throttle: Throttle, secret: str = "") -> Reply:
         raise TransientError("the reply was cut off.") from None
     except requests.RequestException as error:
         host = urlsplit(url).hostname
-        raise TransientError(f"{host} cannot be reached ({type(error).__name__}).") from None
+        raise UnreachableError(f"{host} cannot be reached ({type(error).__name__}).") from None
     content = bytes(body).replace(secret.encode(), b"[key]") if secret else bytes(body)
     check_status(response.status_code, response.headers, content, throttle)
     framed = "Content-Length" in response.headers or "Transfer-Encoding" in response.headers
@@ -103,8 +112,7 @@ def check_status(
         return
     answer = f"the server answered {status} {responses.get(status, '')}".strip()
     if status in (429, 503):
-        seconds = headers.get("Retry-After") or ""
-        throttle.hold(float(seconds) if seconds.isdecimal() else throttle.network.backoff)
+        throttle.heed(headers)
     if status in (408, 429) or status >= 500:
         raise TransientError(f"{answer}.")
     said = server_message(content.decode(errors="replace"))

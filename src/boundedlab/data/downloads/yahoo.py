@@ -10,13 +10,19 @@ from urllib.parse import urlsplit
 import pandas as pd
 import yfinance
 from curl_cffi import requests as curl
+from yfinance.exceptions import YFRateLimitError
 
 from boundedlab.data.downloads.settings import Network
-from boundedlab.data.downloads.transport import Throttle, TransientError, check_status
+from boundedlab.data.downloads.transport import (
+    Throttle,
+    TransientError,
+    UnreachableError,
+    check_status,
+)
 from boundedlab.data.reading.cells import quoted
 from boundedlab.errors import DataError
 
-_CHART = "/v8/finance/chart/"
+_CHART, _CRUMB = "/v8/finance/chart/", "/getcrumb"
 
 
 def fetch(ticker: str, network: Network) -> tuple[pd.Series, str]:
@@ -44,6 +50,8 @@ def fetch(ticker: str, network: Network) -> tuple[pd.Series, str]:
             days = pd.DatetimeIndex(closes.index).tz_localize(None).normalize()
         except DataError:
             raise
+        except YFRateLimitError:
+            raise TransientError("the server answered 429 Too Many Requests.") from None
         except Exception as error:  # On a reply that it does not expect, yfinance raises anything.
             raise DataError(f"yfinance found no prices: {quoted(str(error))}.") from None
     return closes.set_axis(days), session.chart_address
@@ -72,7 +80,12 @@ class _Session(curl.Session):
         self.throttle.wait()
         if not parts.path.startswith(_CHART):
             # yfinance can do without a cookie, and knows best when.
-            return super().request(method, address, *arguments, **keywords)
+            response = super().request(method, address, *arguments, **keywords)
+            if response.status_code == 429 and parts.path.endswith(_CRUMB):
+                # yfinance would keep the refusal's text as its crumb, also for the next attempt.
+                self.throttle.heed(response.headers)
+                raise YFRateLimitError
+            return response
         self.chart_address = address
         try:
             response = super().request(method, address, *arguments, **keywords)
@@ -84,7 +97,7 @@ class _Session(curl.Session):
             raise TransientError("the reply was cut off.") from None
         except curl.exceptions.RequestException as error:
             host = urlsplit(address).hostname
-            raise TransientError(f"{host} cannot be reached ({type(error).__name__}).") from None
+            raise UnreachableError(f"{host} cannot be reached ({type(error).__name__}).") from None
         self._check(response)
         return response
 
