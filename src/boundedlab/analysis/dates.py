@@ -5,9 +5,8 @@ import contextlib
 import numpy as np
 import pandas as pd
 
+from boundedlab.data.spacing import spacing
 from boundedlab.errors import ConfigError
-
-_DAYS_A_MONTH = 365.25 / 12
 
 
 def label(date: object) -> str:
@@ -18,7 +17,7 @@ def position(dates: pd.Index, date: object, first: int) -> int:
     """The first row from `first` on that falls in a period, like 2008Q4, or has that label."""
     found = np.zeros(len(dates), bool)
     if isinstance(dates, pd.PeriodIndex | pd.DatetimeIndex):
-        periods = dates if isinstance(dates, pd.PeriodIndex) else dates.to_period("D")
+        periods = dates if isinstance(dates, pd.PeriodIndex) else _as_periods(dates)
         with contextlib.suppress(ValueError, AttributeError):
             asked = pd.Period(label(date))
             found = (periods.end_time >= asked.start_time) & (periods.start_time <= asked.end_time)
@@ -32,20 +31,23 @@ def position(dates: pd.Index, date: object, first: int) -> int:
     return first + int(found[first:].argmax())
 
 
+def _as_periods(dates: pd.DatetimeIndex) -> pd.PeriodIndex:
+    return dates.to_period("D" if dates.normalize().is_unique else "us")
+
+
 def following(dates: pd.Index, count: int) -> pd.Index:
-    """Daily data without weekends go on by weekdays; holidays are not known."""
-    steps = np.arange(1, count + 1)
+    """On the calendar of the dates. Holidays are not known."""
     if isinstance(dates, pd.PeriodIndex):
         return pd.period_range(dates[-1] + 1, periods=count)
+    if isinstance(dates, pd.DatetimeIndex):
+        return spacing(dates).following(count).tz_localize(dates.tz)
+    numbered = pd.api.types.is_integer_dtype(dates)
+    return pd.Index((dates[-1] if numbered else len(dates)) + np.arange(1, count + 1))
+
+
+def doubts_about_following(dates: pd.Index) -> list[str]:
     if not isinstance(dates, pd.DatetimeIndex):
-        numbered = pd.api.types.is_integer_dtype(dates)
-        return pd.Index((dates[-1] if numbered else len(dates)) + steps)
-    last, usual = dates[-1], pd.Timedelta(dates.to_series().diff().median())
-    days = usual / pd.Timedelta(days=1)
-    if days >= 27:
-        months = round(days / _DAYS_A_MONTH) * steps
-        later = pd.DatetimeIndex([last + pd.DateOffset(months=int(n)) for n in months])
-        return later + pd.offsets.MonthEnd(0) if dates.is_month_end.all() else later
-    if days == 1 and (dates.day_of_week < 5).all():
-        return pd.bdate_range(last + pd.offsets.BDay(), periods=count, normalize=False)
-    return pd.date_range(last + usual, periods=count, freq=usual)
+        return []
+    if not (found := spacing(dates)).is_even:
+        return ["The sample's dates follow no calendar, so those ahead go by their median step."]
+    return ["The dates ahead skip no holidays."] if found.most_holidays and found.gaps else []

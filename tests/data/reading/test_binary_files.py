@@ -109,3 +109,13 @@ def test_what_a_small_file_unpacks_to_is_limited(write, cause, monkeypatch):
         monkeypatch.setattr(module, "MAX_UNPACKED_BYTES", 10**6)
     with pytest.raises(DataError, match=cause):
         read(write())
+
+
+@pytest.mark.parametrize("others", [{}, {"gdp": 1.5}])
+@pytest.mark.parametrize("labels", [{0: "2.5"}, {0: "at the bound"}, {0: "a", 1: "b", 2: "7"}])
+def test_a_value_label_does_not_replace_its_number(labels, others):
+    codes = [0, 1, 2, 1, 0, 2]
+    frame = pd.DataFrame({"date": DATES, "rate": codes, **others})
+    reading = read(stata(frame, value_labels={"rate": labels}), "rate")
+    assert list(reading.values.values()) == codes
+    assert "numbers" in " ".join(reading.notes)

@@ -8,7 +8,10 @@ import pandas as pd
 from boundedlab.data.preparing.options import SampleOptions, date_label
 from boundedlab.data.preparing.sample import Sample
 from boundedlab.data.preparing.user_data import UserData
+from boundedlab.data.spacing import spacing
 from boundedlab.errors import ConfigError, DataError, suggestion
+
+_AS_THEY_ARE = "The series are used as they are."
 
 
 def named_sample(
@@ -32,7 +35,7 @@ def named_sample(
     series = {}
     for name, column in columns.items():
         try:
-            series[name] = data.series(column)
+            series[name] = data.series(column, with_times=True)
         except DataError as error:
             if name in chosen or column in data.names:
                 raise
@@ -42,7 +45,9 @@ def named_sample(
     if options.start or options.end:
         if not isinstance(table.index, pd.DatetimeIndex):
             raise DataError("The data have no dates, so 'start' and 'end' cannot apply.")
-        table = table.loc[options.first_day : options.last_day]
+        days = pd.Series(table.index.normalize())
+        first, last = options.first_day or days.min(), options.last_day or days.max()
+        table = table[days.between(first, last).to_numpy()]
     rows, whole = len(table), table.index[table.notna().all(axis=1) | keeps_gaps]
     if len(whole) <= free:
         raise DataError(f"{len(whole)} observations are too few for {free} parameters.")
@@ -58,4 +63,27 @@ def named_sample(
     notes = (
         [f"Rows left out at the ends because a series is missing: {dropped}."] if dropped else []
     )
-    return Sample(table, columns, "The series are used as they are.", notes=notes)
+    doubts = _check_dates(table.index, notes) if isinstance(table.index, pd.DatetimeIndex) else []
+    return Sample(table, columns, _AS_THEY_ARE, [*data.doubts, *doubts], notes)
+
+
+def _check_dates(dates: pd.DatetimeIndex, notes: list[str]) -> list[str]:
+    """A model takes one step from each row to the next. Returns warnings, and adds to `notes`."""
+    found = spacing(dates)
+    if not found.is_even:
+        steps = pd.Series(dates).diff()
+        least, most = (date_label(one) for one in (steps.min(), steps.max()))
+        return [
+            f"The dates are uneven, from {least} to {most} apart. Each row is taken as one period."
+        ]
+    if faults := [gap for gap in found.gaps if not gap.may_be_holidays]:
+        after, periods, _ = faults[0]
+        more = f", and {len(faults) - 1} more later" if len(faults) > 1 else ""
+        raise DataError(
+            f"The data have a gap of {periods} absent period{'s' * (periods > 1)} after "
+            f"{date_label(after)}{more}. Fill it, or limit the sample with 'start' or 'end'. To "
+            "take the rows as consecutive, give them without dates."
+        )
+    if absent := sum(gap.periods for gap in found.gaps):
+        notes.append(f"Periods that are absent, and taken for holidays: {absent}.")
+    return []

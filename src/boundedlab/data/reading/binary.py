@@ -18,11 +18,14 @@ from boundedlab.data.reading.cells import (
     MAX_CELLS,
     MAX_UNPACKED_BYTES,
     Sheet,
+    ValueLabel,
     check_cell_count,
     check_unpacked_size,
     filled_rows,
     listed,
+    quoted,
 )
+from boundedlab.data.reading.counted_dates import may_count_periods
 from boundedlab.data.reading.frames import frame_sheet
 from boundedlab.errors import DataError
 
@@ -32,15 +35,18 @@ _MATLAB_COMPRESSED = 15
 
 def read_binary(kind: str, content: bytes) -> Sheet:
     notes: list[str] = []
+    labels: dict[str, pd.Series] = {}
     try:
         with warnings.catch_warnings(action="ignore"):
             if kind == "MATLAB":
                 frame = _matlab(content, notes)
             else:
-                frame = _stata(content) if kind == "Stata" else _parquet(content)
+                frame = _stata(content, labels, notes) if kind == "Stata" else _parquet(content)
             check_cell_count(frame.size)
             check_unpacked_size(sum(_text_size(column) for _, column in frame.items()))
+            check_unpacked_size(sum(map(_text_size, labels.values())))
             sheet = frame_sheet(frame.apply(_as_typed) if len(frame) else frame)
+            _put_labels(sheet, labels)
     except DataError:
         raise
     except Exception as error:  # A damaged file raises errors of almost any type.
@@ -66,7 +72,9 @@ def _as_typed(column: pd.Series) -> pd.Series:
     return pd.Series(single.astype(str).astype(float), column.index)
 
 
-def _stata(content: bytes) -> pd.DataFrame:
+def _stata(content: bytes, named: dict[str, pd.Series], notes: list[str]) -> pd.DataFrame:
+    """The numbers. `named` gets the labels of the columns that are categories."""
+
     def read(labels: bool) -> pd.DataFrame:
         with pd.read_stata(io.BytesIO(content), iterator=True) as reader:
             most = MAX_CELLS // max(len(reader.variable_labels()), 1)
@@ -75,10 +83,31 @@ def _stata(content: bytes) -> pd.DataFrame:
             except StopIteration:
                 return pd.DataFrame()
 
+    numbers = read(labels=False)
     try:
-        return read(labels=True)
+        labelled = read(labels=True).select_dtypes("category")
     except ValueError:  # pandas refuses value labels that repeat.
-        return read(labels=False)
+        return numbers
+    others = numbers.drop(columns=labelled.columns).select_dtypes("number").columns
+    has_series = any(not may_count_periods(words.word(name)) for name in others)
+    for name, column in labelled.items():
+        is_label = [isinstance(one, str) for one in column.cat.categories]
+        if all(is_label) and (has_series or may_count_periods(words.word(str(name)))):
+            named[str(name)] = column
+        elif any(is_label):
+            known = listed(column.cat.categories[is_label], 3)
+            notes.append(f"{quoted(str(name))} is read as numbers, not as the labels {known}.")
+    return numbers
+
+
+def _put_labels(sheet: Sheet, labels: Mapping[str, pd.Series]) -> None:
+    header, *body = sheet.rows
+    for name, column in labels.items():
+        at = header.cells.index(name)
+        for row, text in zip(body, column, strict=True):
+            if isinstance(number := row.cells[at], float):
+                row.cells[at] = label = ValueLabel(str(text).strip())
+                label.number = number
 
 
 def _parquet(content: bytes) -> pd.DataFrame:

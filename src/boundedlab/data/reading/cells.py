@@ -23,6 +23,12 @@ class Row(NamedTuple):
         return self.cells[column] if column < len(self.cells) else ""
 
 
+class ValueLabel(str):
+    """Stata's name for a number. It serves to select rows, and the number as a value."""
+
+    number: float
+
+
 class Labelled(NamedTuple):
     """A series that lay along a row."""
 
@@ -49,6 +55,8 @@ class Sheet:
     """By column, if the sheet was transposed."""
     missing: tuple[float, ...] = ()
     """The numbers that it declares to mark a missing value."""
+    blank_lines: frozenset[int] = frozenset()
+    """Those of a text that hold not even a separator."""
 
 
 def check_cell_count(cells: int) -> None:

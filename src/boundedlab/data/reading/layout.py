@@ -1,8 +1,10 @@
 """Where the table is on a sheet: its column of dates, its header and its rows of data."""
 
 import datetime
+import re
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
+from itertools import pairwise
 
 from boundedlab.data.reading import counted_dates, date_columns, words
 from boundedlab.data.reading.cells import Cell, Row, Sheet, as_text, quoted
@@ -12,6 +14,8 @@ from boundedlab.data.reading.numbers import is_missing, readings
 from boundedlab.data.reading.options import DateNumbers, option
 from boundedlab.data.reading.split_dates import named_parts, unnamed_parts
 from boundedlab.errors import DataError
+
+_LIKE_A_DATE = re.compile(r"\d\D+\d|\d{4}|^\d\d?\W*[^\W\d]{3}|^[^\W\d]{3}\W+\d\d$")
 
 
 class NoTableError(DataError):
@@ -116,16 +120,43 @@ def _named_dates(
 
 
 def undated_layout(sheet: Sheet) -> Layout | None:
-    """A header over nothing but numbers. Consecutive days stand in for the dates."""
+    """A header over numbers, and text that cannot be dates. Consecutive days stand in for those."""
     header, *body = sheet.rows or [Row(0, [])]
-    cells = (cell for row in body for cell in row.cells)
-    if not body or has_numbers(header, ()) or not all(readings(c) or is_missing(c) for c in cells):
+    if not body or has_numbers(header, ()) or not any(map(has_numbers, body)):
         return None
+    width = max(len(row.cells) for row in body)
+    if any(_may_hold_dates(header.at(at), body, at) for at in range(width)):
+        return None
+    body = _with_empty_rows(body, sheet)
     first = datetime.date(1000, 1, 1).toordinal()
     days = [datetime.date.fromordinal(first + at) for at in range(len(body))]
     dates: list[tuple[int, Cell]] = [(row.line, day) for row, day in zip(body, days, strict=True)]
     forms: list[Written | None] = [Written("ymd", (day.year, day.month, day.day)) for day in days]
     return Layout([header], body, dates, (), forms)
+
+
+def _may_hold_dates(name: Cell, body: Sequence[Row], column: int) -> bool:
+    """If so, they are written in a way that is not understood, and their order is unknown."""
+    cells = [row.at(column) for row in body]
+    texts = [cell for cell in cells if not (readings(cell) or is_missing(cell))]
+    if texts and words.suggests_dates(words.word(name)):
+        return True
+    dated = [cell for cell in texts if _LIKE_A_DATE.search(as_text(cell))]
+    return len(set(dated)) > 1 and 2 * len(dated) > len(texts)
+
+
+def _with_empty_rows(body: list[Row], sheet: Sheet) -> list[Row]:
+    """Without dates, only its place says which period a row is, so an empty one must stay."""
+    width, gaps = len(body[0].cells), []
+    for row, after in pairwise(body):
+        breaks = sum(cell.count("\n") for cell in row.cells if isinstance(cell, str))
+        gaps.append(range(row.line + breaks + 1, after.line))
+    # An empty line after each row is only spacing. So is one without separators among those with.
+    if all(gaps):
+        return body
+    spacing = sheet.blank_lines if width > 1 else ()
+    added = [Row(line, [""] * width) for gap in gaps for line in gap if line not in spacing]
+    return sorted([*body, *added], key=lambda row: row.line)
 
 
 def _cut(rows: Sequence[Row], dating: Dating, notes: list[str]) -> Layout:

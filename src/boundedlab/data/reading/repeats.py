@@ -2,7 +2,9 @@
 
 import datetime
 import math
+import re
 from collections.abc import Callable, Sequence
+from itertools import pairwise
 
 from boundedlab.data.reading import words
 from boundedlab.data.reading.cells import Cell, as_text
@@ -12,6 +14,8 @@ from boundedlab.data.reading.header import Column
 from boundedlab.data.reading.layout import Layout
 from boundedlab.data.reading.numbers import readings
 from boundedlab.errors import DataError
+
+_OFFSET = re.compile(r"(?<=:\d\d) ?[+-]\d\d:?\d\d$")
 
 
 def times_of_day(layout: Layout, columns: Sequence[Column]) -> list[tuple[float, ...]] | None:
@@ -24,6 +28,50 @@ def times_of_day(layout: Layout, columns: Sequence[Column]) -> list[tuple[float,
             clocks.append([_time(row.at(column.position)) for row in layout.body])
     clocks = [times for times in clocks if min(times) < max(times)]
     return list(zip(*clocks, strict=True)) or None
+
+
+def moments(
+    dates: Sequence[datetime.date], layout: Layout, columns: Sequence[Column], notes: list[str]
+) -> list[datetime.date] | None:
+    """The dates with their times of day, if those are written beside them or in one column."""
+    choices = [_in_one_zone([cell for _, cell in layout.dates])]
+    choices += [
+        [row.at(column.position) for row in layout.body]
+        for column in columns
+        if time_of_day(first := layout.body[0].at(column.position)) is not None
+        and not written_date(first)
+    ]
+    for cells in choices:
+        versions = [
+            [
+                datetime.datetime.combine(date, datetime.time()) + datetime.timedelta(seconds=time)
+                for date, time in zip(dates, map(clock, cells), strict=True)
+            ]
+            for clock in (_local_time, _time_in_date)
+        ]
+        if len(set(versions[1])) > len(set(dates)):
+            # Round the clock, local time jumps in summer. Opening hours jump in UTC.
+            local, universal = (len({b - a for a, b in pairwise(one)}) for one in versions)
+            if is_universal := universal < local:
+                notes.append("The clocks change within the data, so times are in UTC.")
+            return list(versions[is_universal])
+    return None
+
+
+def _in_one_zone(cells: list[Cell]) -> list[Cell]:
+    """Midnight is read as a plain date, and has lost its zone."""
+    zone = next((cell.tzinfo for cell in cells if isinstance(cell, datetime.datetime)), None)
+    midnight = datetime.time(tzinfo=zone)
+    return [
+        datetime.datetime.combine(cell, midnight) if type(cell) is datetime.date else cell
+        for cell in cells
+    ]
+
+
+def _local_time(cell: Cell) -> float:
+    if isinstance(cell, datetime.datetime):
+        return _time_in_date(cell.replace(tzinfo=None))
+    return _time_in_date(_OFFSET.sub("", cell) if isinstance(cell, str) else cell)
 
 
 def _time_in_date(cell: Cell) -> float:

@@ -11,7 +11,7 @@ from itertools import islice
 from pathlib import Path
 
 from boundedlab.data.reading import crsp, frequencies, panel, repeats, words
-from boundedlab.data.reading.cells import Cell, Sheet, listed, quoted
+from boundedlab.data.reading.cells import Cell, Sheet, ValueLabel, listed, quoted
 from boundedlab.data.reading.contents import Contents
 from boundedlab.data.reading.dates import parse_dates
 from boundedlab.data.reading.header import Column, NoColumnError
@@ -59,7 +59,7 @@ class ParsedTable:
     def find(self, name: str | None) -> Column:
         return self.contents.find(name)
 
-    def read(self, column: Column) -> ReadSeries:
+    def read(self, column: Column, with_times: bool = False) -> ReadSeries:
         notes, name = list(self.notes), column.name or "value"
         layout = self.layout if column.rows is None else self.layout.only(column.rows)
         layout = frequencies.finest(layout, column.position, notes)
@@ -70,6 +70,8 @@ class ParsedTable:
             numbers = self._numbers(layout, column, lines, order == "dmy", notes)
 
         keep, rows = self.options.duplicates, list(range(len(dates)))
+        if with_times and keep is None and len(set(dates)) < len(dates):
+            dates = repeats.moments(dates, layout, self.columns, notes) or dates
         repeated = len(dates) - len(set(dates))
         if repeated:
             notes.append(f"Rows left out because they repeat a date: {repeated}.")
@@ -93,6 +95,9 @@ class ParsedTable:
         self, layout: Layout, column: Column, lines: list[int], day_first: bool, notes: list[str]
     ) -> list[float]:
         cells = [row.at(column.position) for row in layout.body]
+        if label := next((cell for cell in cells if isinstance(cell, ValueLabel)), None):
+            notes.append(f"Stata's numbers are read, as {label.number:g} for {quoted(label)}.")
+            cells = [cell.number if isinstance(cell, ValueLabel) else cell for cell in cells]
         if codes := {*self.sheet.missing, *crsp.missing_codes(column, self.columns)}:
             cells = _without_codes(cells, codes, notes)
         if flagged := sum(map(is_flagged, cells)):
@@ -202,7 +207,7 @@ class DataFile:
     def has(self, name: str) -> bool:
         return any(_has(table, name) for table in self.tables)
 
-    def read(self, name: str | None = None) -> ReadSeries:
+    def read(self, name: str | None = None, with_times: bool = False) -> ReadSeries:
         with about(self.path), _no_collections():
             tables = self.tables
             if name is not None and len(tables) > 1:
@@ -221,7 +226,7 @@ class DataFile:
                 raise DataError(f"{faults[0]} Another {kind} can be chosen with {option(kind)}.")
             unnamed = name is not None and tables[0].sheet.anonymous and not self.has(name)
             with about(self._place(tables[0].sheet)):
-                reading = tables[0].read(tables[0].find(None if unnamed else name))
+                reading = tables[0].read(tables[0].find(None if unnamed else name), with_times)
         if unnamed:
             reading.notes.append(f"The file does not say whether it holds {quoted(str(name))}.")
         if part := tables[0].sheet.part:

@@ -82,7 +82,16 @@ def split_text(text: str, notes: list[str], name: str = "") -> Sheet:
         if separator := _separator(unwrapped):
             text = unwrapped
     separator = separator or max(_SEPARATORS[:-1], key=text.count)
-    return Sheet(filled_rows(_rows(text, separator)), name, separator, notes)
+    blank: set[int] = set()
+
+    def rows() -> Iterator[Row]:
+        for row in _rows(text, separator):
+            if len(row.cells) < 2 and not any(row.cells):
+                blank.add(row.line)
+            yield row
+
+    filled = filled_rows(rows())
+    return Sheet(filled, name, separator, notes, blank_lines=frozenset(blank))
 
 
 def _separator(text: str) -> str | None:

@@ -97,5 +97,6 @@ def _sheet(name: str, rows: Iterator[Row]) -> Sheet:
     kept = filled_rows(rows)
     if kept and all(cell == "" for row in kept for cell in row.cells[1:]):
         # A CSV file that was opened with the wrong separator, and so fills one column.
-        return split_text("\n".join(as_text(row.cells[0]) for row in kept), [], name)
+        lines = {row.line: as_text(row.cells[0]) for row in kept}
+        return split_text("\n".join(lines.get(at + 1, "") for at in range(max(lines))), [], name)
     return Sheet(kept, name)
