@@ -72,6 +72,7 @@ def test_a_mistake_in_the_source_is_found_on_loading(written, body, message):
         ({"parameters": {"a": (0, np.inf)}}, "pair of finite bounds"),
         ({"parameters": {"lambda": 1}}, "cannot be a name in Python"),
         ({"variables": ["x"]}, "'variables' must be a dict"),
+        ({"shocks": [f"e{n}" for n in range(1001)]}, "1,001 names, and the limit is"),
         ({"shocks": "e"}, "'shocks' must be a list"),
         ({"observed": ["xx"]}, "'xx' is observed, but .* Did you mean 'x'\\?$"),
         ({"priors": {"b": ("normal", 0, 1)}}, "'b' has a prior, but no bounds"),
@@ -204,3 +205,39 @@ def test_a_missing_value_is_named_by_its_period(example, index, place):
     data.iloc[7, 0] = np.nan
     with pytest.raises(bl.BoundedLabError, match=f"r is missing for {place}"):
         bl.estimate(example("garch"), data)
+
+
+@pytest.mark.parametrize(
+    ("value", "message"),
+    [
+        ("p.rho^2", r"\^ is not a power"),
+        ("10^-3", r"\^ is not a power"),
+        ("p.rho^last.x", r"\^ is not a power"),
+        ("last.x[-2]", "a variable is one number"),
+        ("last[-2].x", "a variable is one number"),
+        ("last.x(-2)", "a number is called like a function"),
+        ("rho * last.x", "'rho' is not defined"),
+        ("1.0 if last.x > 0 & last.y > 0 else 0.0", "&, . and ~ bind"),
+        ("np.max([last.x, 1.0])", "max takes no list"),
+    ],
+)
+def test_a_habit_from_another_language_is_explained(written, value, message):
+    with pytest.raises(bl.BoundedLabError, match=f"line 6: {message}"):
+        bl.get_model(written(f"now.y = 0\nnow.x = {value}")).simulate({"rho": 0.5})
+
+
+def test_one_number_can_be_clipped(written):
+    body = "now.x = np.clip(last.x - 0.5, -0.25, 0.75)\nnow.y = np.clip(now.x, 0, None)"
+    path = bl.get_model(written(body)).simulate({"rho": 0}, 3)
+    assert path.to_dict("list") == {"x": [0.5, 0, -0.25], "y": [0.5, 0, 0]}
+
+
+def test_the_variants_of_a_greek_letter_are_one_name(tmp_path):
+    phi, other_phi, mu = "\u03d5", "\u03c6", "\u00b5"
+    text = HEAD.format(["e"], [mu]).replace("rho", phi).replace('"y"', f'"{mu}"')
+    path = tmp_path / "greek.py"
+    path.write_text(f"{text}    now.x = now.{mu} = p.{phi} * last.x", encoding="utf-8")
+    assert list(bl.get_model(path).simulate({phi: 0.5}, 2)[mu]) == [0.5, 0.25]
+    path.write_text(path.read_text("utf-8").replace("(0, 1)", f'0, "{other_phi}": 0'), "utf-8")
+    with pytest.raises(bl.BoundedLabError, match="twice, since Python reads it as"):
+        bl.get_model(path)

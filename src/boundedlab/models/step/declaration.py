@@ -3,6 +3,7 @@
 import inspect
 import keyword
 import math
+import unicodedata
 from collections.abc import Callable, Mapping, Sequence
 from numbers import Real
 from typing import Any, NamedTuple
@@ -11,6 +12,8 @@ from boundedlab.errors import ConfigError, suggestion
 
 Step = Callable[[Any, Any, Any, Any], None]
 """(p, last, shock, now): it sets every variable of `now`."""
+MOST_NAMES = 1000
+"""Of parameters, of variables and of shocks. Each kind is a tuple, which numba limits."""
 
 
 class Names(NamedTuple):
@@ -21,9 +24,10 @@ class Names(NamedTuple):
 
     @property
     def by_argument(self) -> tuple[tuple[str, tuple[str, ...]], ...]:
-        """What each of the step's four arguments holds."""
-        variables = "variable", self.variables
-        return ("parameter", self.parameters), variables, ("shock", self.shocks), variables
+        """What each of the step's four arguments holds, as its code spells the names."""
+        parameters, variables, shocks = (tuple(map(in_code, one)) for one in self[:3])
+        held = "variable", variables
+        return ("parameter", parameters), held, ("shock", shocks), held
 
 
 class Declaration(NamedTuple):
@@ -31,6 +35,11 @@ class Declaration(NamedTuple):
     bounds: dict[str, tuple[float, float]]
     fixed: dict[str, float]
     start: tuple[float, ...]
+
+
+def in_code(name: str) -> str:
+    """Python reads the variants of a letter, like the two forms of phi, as one."""
+    return unicodedata.normalize("NFKC", name)
 
 
 def place(step: Step, line: int | None = None) -> str:
@@ -60,6 +69,8 @@ def _declaration(parameters: Any, variables: Any, shocks: Any, observed: Any) ->
         _names("shocks", shocks, Sequence),
         _names("observed", observed, Sequence),
     )
+    spelt = {in_code(name): name for name in names.variables}
+    names = names._replace(observed=tuple(spelt.get(in_code(one), one) for one in names.observed))
     for name in names.observed:
         if name not in names.variables:
             hint = suggestion(name, names.variables)
@@ -77,11 +88,16 @@ def _names(role: str, given: Any, kind: type) -> tuple[str, ...]:
         form = 'a dict, as in {"x": 0.0}' if kind is Mapping else 'a list, as in ["x"]'
         raise ValueError(f"'{role}' must be {form}, with at least one name")
     names: tuple[Any, ...] = tuple(given)  # type: ignore[arg-type]
+    if len(names) > MOST_NAMES:
+        raise ValueError(f"'{role}' has {len(names):,} names, and the limit is {MOST_NAMES:,}")
+    seen: dict[str, str] = {}
     for name in names:
         if not (isinstance(name, str) and name.isidentifier()) or keyword.iskeyword(name):
             raise ValueError(f"{name!r} in '{role}' cannot be a name in Python")
-        if names.count(name) > 1:
-            raise ValueError(f"'{name}' is in '{role}' twice")
+        if (other := seen.get(in_code(name))) is not None:
+            why = "" if other == name else f", since Python reads it as '{other}'"
+            raise ValueError(f"'{name}' is in '{role}' twice{why}")
+        seen[in_code(name)] = name
     return names
 
 

@@ -52,10 +52,11 @@ def fault(
         causes: dict[type, str] = {
             OverflowError: "a number explodes",
             ZeroDivisionError: "there is a division by zero",
+            IndexError: f"an index is past the end of its array ({error})",
         }
         cause = causes.get(type(error), str(error) or type(error).__name__)
         if "math domain" in cause or "expected a" in cause:
             cause = "a function such as log or sqrt is given a value outside its domain"
         return f"{frames[-1].filename}, line {frames[-1].lineno}" if frames else place(step), cause
-    unset = [name for name in names.variables if name not in vars(arguments[-1])]
+    unset = [name for name in names.by_argument[-1][1] if name not in vars(arguments[-1])]
     return (place(step), f"{labels[-1]}.{unset[0]} is not set") if unset else None

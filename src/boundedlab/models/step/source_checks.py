@@ -6,6 +6,7 @@ from collections.abc import Iterable
 
 from boundedlab.errors import ConfigError, suggestion
 from boundedlab.models.step.declaration import Names, Step, place
+from boundedlab.models.step.numba_errors import POWER
 
 
 def check_source(step: Step, names: Names) -> None:
@@ -19,13 +20,19 @@ def check_source(step: Step, names: Names) -> None:
         return
     if function := next((n for n in ast.walk(tree) if isinstance(n, ast.FunctionDef)), None):
         _SourceWalk(step, names).check(function)
+        for node in ast.walk(function):
+            # Between whole numbers it compiles, and 10^-3 is -9.
+            if isinstance(node, ast.BinOp) and isinstance(node.op, ast.BitXor):
+                exponent = node.right.operand if isinstance(node.right, ast.UnaryOp) else node.right
+                if isinstance(exponent, ast.Constant) and exponent.value not in (0, 1):
+                    raise ConfigError(f"{place(step, node.lineno)}: {POWER}")
 
 
 class _SourceWalk:
     """Follows which variables are set for certain. None stands for code that is not reached."""
 
     def __init__(self, step: Step, names: Names) -> None:
-        self._step, self._variables = step, names.variables
+        self._step, self._variables = step, names.by_argument[-1][1]
         arguments = step.__code__.co_varnames[:4]
         self._holds, self._now = dict(zip(arguments, names.by_argument, strict=True)), arguments[3]
         self._ever_set: set[str] = set()

@@ -1,24 +1,28 @@
 """`boundedlab.model`."""
 
 import contextlib
+import copy
 from collections.abc import Callable, Mapping, Sequence
-from functools import cached_property, partial
+from functools import partial
 from typing import Any, Self
 
+import cloudpickle
 import numpy as np
 
 from boundedlab.arrays import Floats, Integers
 from boundedlab.core.dynamics import Dynamics, History
 from boundedlab.errors import ConfigError, ModelError, suggestion
-from boundedlab.interface.fit import Ranges
 from boundedlab.interface.model import PARTICLES, Model, Moments, Parameters
 from boundedlab.models.step import replay, shock_map, surplus
-from boundedlab.models.step.compilation import Compiled
+from boundedlab.models.step.compilation import Compiled, SharedCode
 from boundedlab.models.step.declaration import Declaration, Step, declare, place
 from boundedlab.models.step.source_checks import check_source
 from boundedlab.seeds import stream
 
 _TRIAL_PERIODS, _TRIAL_POINTS, _CHECKED_STATES = 50, 8, 200
+_SEARCHED_PERIODS = 5000
+# Beside a variable this many times the size of the data, a shock is lost to rounding.
+_SWAMPS = 1e8
 
 
 def model(
@@ -52,6 +56,10 @@ def model(
     return decorate
 
 
+class _PastTheEndError(ModelError):
+    pass
+
+
 class StepModel(Model):
     def __init__(
         self,
@@ -66,8 +74,9 @@ class StepModel(Model):
         _, self.variables, self.shocks, self.observed = self._names
         self.start = dict(zip(self.variables, self._start, strict=True))
         self.priors, self.moments = priors, moments
-        self._shared: dict[str, Compiled] = {}
-        """Copies of the model share it, so that none compiles again."""
+        self._code = SharedCode(step, self._names)
+        self._frozen: Compiled | None = None
+        self._revealed: dict[object, bool] = {}
         self._all_shocks = np.arange(len(self.shocks))
         self._in_doubt, self._always_filter = True, always_filter
         self._has_surplus = len(self.shocks) > len(self.observed)
@@ -76,15 +85,28 @@ class StepModel(Model):
     @property
     def compiled(self) -> Compiled:
         """Made at first use, so that helpers may be defined below the step."""
-        if not self._shared:
-            self._shared["compiled"] = Compiled(self.step, self._names)
-        return self._shared["compiled"]
+        return self._frozen or self._code.current()
 
-    def estimating(self, bounds: Ranges, fixed: Parameters | None = None) -> Self:
-        other = super().estimating(bounds, fixed)
-        if (other.bounds, other.fixed) != (self.bounds, self.fixed):
-            vars(other).pop("_seems_revealed", None)
+    def frozen(self) -> Self:
+        other = copy.copy(self)
+        other._frozen = self.compiled
+        other.step = other._frozen.snapshot.step
         return other
+
+    def __copy__(self) -> Self:
+        other = object.__new__(type(self))
+        vars(other).update(vars(self), _in_doubt=True)
+        return other
+
+    def __getstate__(self) -> bytes:
+        """The step goes by value: its name means the model, and its file may not be importable."""
+        state = vars(self) | {"_code": None, "_frozen": self._frozen is not None}
+        return bytes(cloudpickle.dumps(state | {"step": self.compiled.snapshot.step}))
+
+    def __setstate__(self, state: bytes) -> None:
+        vars(self).update(cloudpickle.loads(state))
+        self._code = SharedCode(self.step, self._names)
+        self._frozen = self._code.current() if self._frozen else None
 
     def path(self, values: Parameters, shocks: Floats) -> Floats:
         vector, path = self._vector(values), self._new_path(len(shocks))
@@ -97,10 +119,15 @@ class StepModel(Model):
         return path[1:]
 
     def is_filtered(self) -> bool:
-        return self._has_surplus and (self._always_filter or not self._seems_revealed)
+        return self._has_surplus and (self._always_filter or not self._seems_revealed())
 
-    @cached_property
     def _seems_revealed(self) -> bool:
+        key = self.compiled.key, *self.bounds.items(), *self.fixed.items()
+        if (found := self._revealed.get(key)) is None:
+            found = self._revealed[key] = self._reveals_across_box()
+        return found
+
+    def _reveals_across_box(self) -> bool:
         """Tried across the box, near the fixed values, and in states larger than the usual."""
         generator, verdicts = stream(0, "trial points"), []
         near = {
@@ -116,7 +143,15 @@ class StepModel(Model):
         return True in verdicts and False not in verdicts
 
     def _reveals(self, vector: Floats, states: Floats) -> bool | None:
-        advance = partial(self._advance, vector)
+        def advance(states: Floats, shocks: Floats) -> Floats:
+            try:
+                return self._advance(vector, states, shocks)
+            except _PastTheEndError:
+                # A trial state may count a period that the user's array does not have.
+                if len(states) == 1:
+                    return np.full((*shocks.shape[:2], len(self.variables)), np.nan)
+                return np.vstack(list(map(advance, states[:, None], shocks[:, None])))
+
         return surplus.reveals(advance, states, len(self.shocks), self._observed)
 
     def log_densities(
@@ -153,6 +188,7 @@ class StepModel(Model):
         done = self._run("filter_particles", *given, densities, *room, kept)
         if done < len(data):
             last, still = states[done % 2, room[-1][0]], np.zeros(len(self.shocks))
+            self._check_growth(last, data, done)
             raise self._failure(vector, last, still, done, "no particle can give the observation")
         return densities, states[done % 2], room[-1]
 
@@ -202,6 +238,7 @@ class StepModel(Model):
                 data
             ):
                 shocks = np.nan_to_num(kept[done], posinf=0, neginf=0)
+                self._check_growth(path[done], data, done)
                 raise self._failure(
                     vector, path[done], shocks, done, "no shocks give the observation"
                 )
@@ -214,6 +251,7 @@ class StepModel(Model):
         found = work[-1, : len(self.shocks)] if np.isfinite(path[done + 1]).all() else 0 * work[-1]
         shocks = np.nan_to_num(found)
         if not self._fault(vector, path[done], shocks):
+            self._check_growth(path[done], data, done)
             self._shocks_to_solve(vector, path[: done + 1])
         raise self._failure(vector, path[done], shocks, done, "no shocks give the observation")
 
@@ -241,7 +279,21 @@ class StepModel(Model):
         shocks = stream(0, "trial").standard_normal((_TRIAL_PERIODS, len(self.shocks)))
         shocks *= self._all_shocks != without
         path = self._new_path(_TRIAL_PERIODS)
-        return path[: 1 + self._run("simulate", vector, shocks, path)]
+        try:
+            return path[: 1 + self._run("simulate", vector, shocks, path)]
+        except _PastTheEndError:
+            # The user's array may be as short as the sample.
+            if len(states := self._until_past_the_end(vector, shocks)) < 2:
+                raise
+            return states[:-1]
+
+    def _until_past_the_end(self, vector: Floats, shocks: Floats) -> Floats:
+        """The states of a simulation, of which the last is the one that cannot go on."""
+        path = self._new_path(len(shocks))
+        path[1:] = np.nan
+        with contextlib.suppress(IndexError):
+            self.compiled.run("simulate", vector, shocks, path)
+        return path[np.isfinite(path).all(axis=1)]
 
     def _draw_ahead(self, vector: Floats, states: Floats, shocks: Floats) -> Floats:
         draws = np.empty((len(shocks), len(self.observed), shocks.shape[1]))
@@ -264,6 +316,14 @@ class StepModel(Model):
     def _run(self, loop: str, *arguments: Any) -> Any:
         try:
             return self.compiled.run(loop, *arguments)
+        except IndexError:
+            still = np.zeros((_SEARCHED_PERIODS, len(self.shocks)))
+            states = self._until_past_the_end(arguments[0], still)
+            where, cause = self._fault(arguments[0], states[-1], still[0]) or ("", "")
+            if "index" not in cause:
+                message = f"{place(self.step)}: an index is past the end of its array."
+                raise _PastTheEndError(message) from None
+            raise _PastTheEndError(f"{where}: {cause} in period {len(states)}.") from None
         except (ArithmeticError, AssertionError, LookupError, ValueError) as error:
             found = self._fault(arguments[0], np.array(self._start), np.zeros(len(self.shocks)))
             where, cause = found or (place(self.step), f"the step raises {error!r}")
@@ -272,7 +332,18 @@ class StepModel(Model):
             raise kind(f"{where}: {cause.removesuffix('.')}.".replace("?.", "?")) from None
 
     def _fault(self, vector: Floats, last: Floats, shocks: Floats) -> tuple[str, str] | None:
-        return replay.fault(self.step, self._names, self.compiled.files, vector, last, shocks)
+        compiled = self.compiled
+        step = compiled.snapshot.step
+        return replay.fault(step, self._names, compiled.files, vector, last, shocks)
+
+    def _check_growth(self, last: Floats, data: Floats, done: int) -> None:
+        """Long before a variable overflows, its size makes any observation impossible."""
+        sizes = np.abs(last) / np.maximum(np.abs(self._start), np.abs(data).max() or 1.0)
+        if sizes[at := sizes.argmax()] > _SWAMPS:
+            raise ModelError(
+                f"{place(self.step)}: {self.variables[at]} explodes. It is {last[at]:.2g} before "
+                f"period {done + 1}, where no shocks give the observation."
+            )
 
     def _failure(
         self, vector: Floats, last: Floats, shocks: Floats, done: int, otherwise: str
