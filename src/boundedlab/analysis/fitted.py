@@ -22,6 +22,7 @@ Result = TypeVar("Result")
 DRAWS, FEWEST_DRAWS = 100, 20
 # Each pass of a particle filter costs as much as the sample is long.
 _FILTERED_PERIODS = 12_000
+_HUGE = 1e5
 
 
 @dataclass(frozen=True)
@@ -128,6 +129,13 @@ class Fitted:
     @property
     def _passes(self) -> int:
         return min(max(_FILTERED_PERIODS // len(self.data), 2 * FEWEST_DRAWS), DRAWS)
+
+
+def explosion(model: Model, paths: Floats, where: str = "the simulated economy") -> ModelError:
+    """It names the variable that is largest before a path, of (N, H, variables), breaks off."""
+    sizes = np.nan_to_num(np.abs(paths[np.isfinite(paths[:, -1]).all(axis=1).argmin()])).max(axis=0)
+    culprit = f" in {model.variables[sizes.argmax()]}" if sizes.max() > _HUGE else ""
+    return ModelError(f"{where} explodes{culprit}")
 
 
 def check_level(level: object) -> float:

@@ -7,8 +7,9 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 import pandas as pd
 
-from boundedlab.analysis.fitted import Fitted, check_number, noted, several
+from boundedlab.analysis.fitted import Fitted, check_number, explosion, noted, several
 from boundedlab.arrays import Floats
+from boundedlab.core.dynamics import Dynamics
 from boundedlab.errors import ConfigError, ModelError, suggestion
 from boundedlab.interface.abilities import HasExactCovariances
 from boundedlab.interface.model import Parameters
@@ -19,6 +20,8 @@ RULE = ("phi_pi", "psi_pi", "phi_y", "phi_x", "psi_y")
 POINTS, PATHS, PERIODS, MOST_RULES = 9, 32, 600, 10_000
 STABLE = "stable"
 _ROUNDING = 1e-9
+# A random walk's spread grows 2.4 times within the usual run, and 3 times more in the long one.
+_SUSPECT, _UNSETTLED, _EXPLOSIVE, _LONG_RUN = 1.3, 2.0, 1e4, 7
 
 
 def frontier(
@@ -36,10 +39,13 @@ def frontier(
     names, rows = [f"sd_{name}" for name in model.variables], []
     for point in points:
         try:
-            rows.append([*_volatilities(fitted, point, shocks), STABLE])
+            rows.append([*_volatilities(fitted, point, shocks, pair), STABLE])
         except ModelError as error:
             rows.append([*[math.nan] * len(names), str(error)])
-    table = pd.DataFrame(rules).join(pd.DataFrame(rows, columns=[*names, "status"]))
+    taken = {*names, "status", "efficient", "current"}
+    columns = [f"parameter_{name}" if name in taken else name for name in axes]
+    table = pd.DataFrame(rules).set_axis(columns, axis=1)
+    table = table.join(pd.DataFrame(rows, columns=[*names, "status"]))
     sds = table[[f"sd_{name}" for name in pair]].to_numpy()
     better, worse = (sds * (1 + sign * _ROUNDING) for sign in (1, -1))
     beaten = [((worse <= one).all(axis=1) & (better < one).any(axis=1)).any() for one in sds]
@@ -52,7 +58,10 @@ def frontier(
     ]
     for cause, count in table["status"][table["status"] != STABLE].value_counts().items():
         notes.append(f"At {count} of {len(table)} rules, {str(cause).removesuffix('.')}.")
-    return noted(table, notes, parameters=list(axes), between=pair)
+    unsettled = table.loc[table["status"] == STABLE, names].isna().any()
+    if drifting := [name for name, one in zip(model.variables, unsettled, strict=True) if one]:
+        notes.append(f"Under some stable rules, {', '.join(drifting)} drifts and so has no SD.")
+    return noted(table, notes, parameters=columns, between=pair)
 
 
 def _is_exact(fitted: Fitted) -> bool:
@@ -60,14 +69,43 @@ def _is_exact(fitted: Fitted) -> bool:
     return isinstance(model, HasExactCovariances) and model.variables == model.observed
 
 
-def _volatilities(fitted: Fitted, values: Parameters, shocks: Floats) -> Floats:
+def _volatilities(fitted: Fitted, values: Parameters, shocks: Floats, pair: list[str]) -> Floats:
     dynamics = fitted.dynamics_at(values)
     if _is_exact(fitted) and isinstance(fitted.model, HasExactCovariances):
         return np.sqrt(fitted.model.autocovariances(values, 0)[0].diagonal())
-    paths = dynamics.from_rest(shocks)[0][:, BURN_IN:]
+    paths, states = dynamics.from_rest(shocks)
     if not np.isfinite(paths[:, -1]).all():
-        raise ModelError("the simulated economy explodes")
-    return paths.std(axis=(0, 1))
+        raise explosion(fitted.model, paths)
+    growth, variables = _growth(fitted, dynamics, paths, states), fitted.model.variables
+    if growth.max() > _EXPLOSIVE:
+        raise ModelError(f"the simulated economy explodes in {variables[growth.argmax()]}")
+    for name in pair:
+        if growth[variables.index(name)] > _UNSETTLED:
+            raise ModelError(f"the spread of {name} keeps growing")
+    return np.where(growth > _UNSETTLED, np.nan, paths[:, BURN_IN:].std(axis=(0, 1)))
+
+
+def _growth(fitted: Fitted, dynamics: Dynamics, paths: Floats, states: Floats) -> Floats:
+    """Of each variable's spread in a much longer run. A root of 1.05 overflows only after 800."""
+    if not (_spread_ratio(paths[:, 50:BURN_IN], paths[:, -150:]) > _SUSPECT).any():
+        return np.ones(paths.shape[2])
+    generator = fitted.stream("frontier, long run")
+    for _ in range(_LONG_RUN):
+        shocks = generator.standard_normal((PATHS, PERIODS, len(fitted.model.shocks)))
+        later, states = dynamics.run(states, shocks)
+        if not np.isfinite(later[:, -1]).all():
+            raise explosion(fitted.model, later)
+    return _spread_ratio(paths[:, BURN_IN:], later)
+
+
+def _spread_ratio(early: Floats, late: Floats) -> Floats:
+    """Around the early median, and by a quantile, which fat tails do not move."""
+    centre = np.median(early[:, ::5], axis=(0, 1))
+    before, after = (
+        np.quantile(np.abs(one[:, ::5] - centre), 0.9, axis=(0, 1)) for one in (early, late)
+    )
+    # A variable that rarely leaves its usual value, as at a floor, has no such spread.
+    return after / np.where(before > _ROUNDING * np.abs(centre), before, np.inf)
 
 
 def _axes(fitted: Fitted, grid: Mapping[str, object]) -> dict[str, list[float]]:

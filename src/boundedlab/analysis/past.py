@@ -6,7 +6,7 @@ import math
 import numpy as np
 import pandas as pd
 
-from boundedlab.analysis.fitted import Fitted, check_level, noted
+from boundedlab.analysis.fitted import Fitted, check_level, explosion, noted
 from boundedlab.analysis.stability import warns_of_explosion
 from boundedlab.arrays import Booleans, Floats
 from boundedlab.core.dynamics import Dynamics, History
@@ -90,7 +90,7 @@ def historical_decomposition(fitted: Fitted) -> pd.DataFrame:
         if np.isfinite(paths).all():
             found.append(np.concatenate([np.tensordot(weights, paths, 1), paths[:1]]))
     if not found:
-        raise ModelError("with only some of the sample's shocks, the economy explodes")
+        raise explosion(model, paths, "with only some of the sample's shocks, the economy")
     parts, names = np.mean(found, axis=0), [*names, START]
     # A filtered model's shocks and start give its variables, and these may be measured with error.
     smoothed = np.mean([history.variables for history in fitted.averaged], axis=0)
@@ -143,7 +143,7 @@ def _replays(fitted: Fitted) -> tuple[list[Floats], list[str]]:
         for history in fitted.averaged
     ]
     if not (sound := [path for path in paths if np.isfinite(path).all()]):
-        raise ModelError("under the sample's shocks, the economy explodes")
+        raise explosion(fitted.model, np.array(paths), "under the sample's shocks, the economy")
     return sound, lost_paths(len(paths) - len(sound), len(paths))
 
 

@@ -100,7 +100,7 @@ def _starts(fitted: Fitted, periods: int, date: object) -> tuple[Integers, Float
         rows = np.array([position(fitted.dates, date, fitted.model.given)])
     if fitted.dynamics.is_linear:
         return rows[:1], np.zeros((1, periods, count))
-    paths = path_count(PATHS, periods * (count + 1))
+    paths = path_count(PATHS, periods * (count + 1), len(fitted.model.variables))
     # Steps of the golden ratio spread any number of first paths evenly over the sample.
     places = (np.arange(paths // 2) * (5**0.5 - 1) / 2 % 1 * len(rows)).astype(int)
     return np.repeat(rows[places], 2), mirrored(generator, paths, periods, count)

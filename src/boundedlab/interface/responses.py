@@ -12,12 +12,13 @@ from boundedlab.errors import ModelError
 
 MOST_PERIODS = 1000
 BURN_IN = 200
-_MOST_STEPS = 400_000
+_MOST_STEPS, _MOST_VALUES = 400_000, 16_000_000
 
 
-def path_count(wanted: int, periods: int) -> int:
-    """Fewer for long paths, to bound the memory."""
-    return min(wanted, max(_MOST_STEPS // periods // 2 * 2, 2))
+def path_count(wanted: int, periods: int, width: int = 1) -> int:
+    """Fewer for long paths, and for those of many variables or shocks, to bound the memory."""
+    steps = min(_MOST_STEPS, _MOST_VALUES // width)
+    return min(wanted, max(steps // periods // 2 * 2, 2))
 
 
 def mirrored(generator: np.random.Generator, paths: int, periods: int, shocks: int) -> Floats:

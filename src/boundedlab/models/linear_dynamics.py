@@ -1,7 +1,5 @@
 """Linear models whose data reveal their shocks."""
 
-from collections.abc import Mapping
-
 import numpy as np
 
 from boundedlab.arrays import Floats
@@ -13,12 +11,20 @@ class LinearDynamics(Dynamics):
     """s_t = transition s_{t-1} + impact z_t. The first states are observed, one for each shock.
 
     The others are `processes`: autoregressions of the first order, each with a shock of its own.
+    Agents are rational, or believe `attention` times the objective forecast (Gabaix 2019).
     """
 
     is_linear = True
 
-    def __init__(self, transition: Floats, impact: Floats, processes: tuple[str, ...] = ()) -> None:
+    def __init__(
+        self,
+        transition: Floats,
+        impact: Floats,
+        processes: tuple[str, ...] = (),
+        attention: float | None = None,
+    ) -> None:
         self.transition, self.impact, self._processes = transition, impact, processes
+        self._attention = attention
         self.rest, self._series = np.zeros(len(transition)), impact.shape[1]
 
     def run(self, states: Floats, shocks: Floats) -> tuple[Floats, Floats]:
@@ -40,9 +46,10 @@ class LinearDynamics(Dynamics):
         carried = data[:-1] @ self.transition[:n, :n].T
         states[2:, n:] = (data[1:] - carried) @ (self.impact[n:] @ unmix).T
         expected = states @ self.transition.T
-        hidden: Mapping[str, Floats] = {
-            "expected_output_gap": expected[1:, 0],
-            "expected_inflation": expected[1:, 1],
-            **dict(zip(self._processes, states[1:, n:].T, strict=True)),
-        }
+        forecasts = {"output_gap": expected[1:, 0], "inflation": expected[1:, 1]}
+        attention = 1.0 if self._attention is None else self._attention
+        hidden = {f"expected_{name}": attention * one for name, one in forecasts.items()}
+        hidden |= zip(self._processes, states[1:, n:].T, strict=True)
+        if self._attention is not None:
+            hidden |= {f"objective_{name}": one for name, one in forecasts.items()}
         return History(states, (data - expected[:-1, :n]) @ unmix.T, data, hidden, {})

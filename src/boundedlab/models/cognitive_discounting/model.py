@@ -67,7 +67,8 @@ class CognitiveDiscounting(ConditionallyNormal):
         return gabaix.simulate(values, shocks)
 
     def dynamics(self, values: Parameters) -> Dynamics:
-        return LinearDynamics(*gabaix.state_space(values)[:2], ("demand_process", "policy_process"))
+        processes = "demand_process", "policy_process"
+        return LinearDynamics(*gabaix.state_space(values)[:2], processes, values["m_bar"])
 
     def law_of(self, data: Floats) -> Law:
         """`data` may also be several samples, (..., T, 3)."""
