@@ -80,7 +80,7 @@ class Fitted:
         # As in the likelihoods: a filter forgets a stand-in two periods later.
         lags = self.model.given or (2 if self.as_estimated.is_filtered else 1)
         counted = np.convolve(~self.seen, np.ones(lags + 1))[: len(self.data)] == 0
-        counted[: self.model.given] = False
+        counted[: self.model.given + self.model.uncounted] = False
         return counted
 
     @property

@@ -8,6 +8,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from typing import Any, Literal, Self, cast
+from unicodedata import normalize
 
 import pandas as pd
 
@@ -153,7 +154,7 @@ class AnalysedEstimate(BaseEstimate):
         of `diagnostics`.
         """
         first = cast(Self, self.original or self)
-        changes = {**self.changes, **values}
+        changes = {**self.changes, **self._as_declared(values)}
         complete = first._fitted.model.complete({**first._fitted.estimates, **changes})
         if not (changes := {name: complete[name] for name in changes}):
             return self
@@ -194,7 +195,15 @@ class AnalysedEstimate(BaseEstimate):
         `between`, by default the first two. The default grid has nine values each of the responses
         to inflation and output. `attrs` has the lists "parameters" and "between".
         """
-        return frontier.frontier(self._fitted, grid, between)
+        return frontier.frontier(self._fitted, self._as_declared(grid), between)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"_memo": {}}
+
+    def _as_declared(self, keywords: dict[str, Any]) -> dict[str, Any]:
+        """Python changes the variants of a letter in a keyword, but not in a declared name."""
+        declared = {normalize("NFKC", name): name for name in [*self.parameters, *self.fixed]}
+        return {declared.get(name, name): value for name, value in keywords.items()}
 
     @contextmanager
     def _for(self, failure: str) -> Iterator[Fitted]:

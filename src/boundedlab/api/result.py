@@ -1,5 +1,6 @@
 """An estimate, and the forms in which it is shown and kept. Slow imports wait until used."""
 
+from contextlib import suppress
 from dataclasses import dataclass
 from os import PathLike
 from pathlib import Path
@@ -7,9 +8,8 @@ from typing import TYPE_CHECKING, Any, overload
 
 from boundedlab.api.after_fit import AnalysedEstimate
 from boundedlab.api.display.printed import printed
-from boundedlab.api.writing import File, write
+from boundedlab.api.writing import File, spare_inputs, write
 from boundedlab.errors import ConfigError
-from boundedlab.files import atomic
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -27,13 +27,13 @@ class Estimate(AnalysedEstimate):
         """The table of estimates with its notes, for a paper that loads booktabs."""
         from boundedlab.api.display import tables
 
-        return _written(tables.latex(self, self._level(intervals)), path)
+        return self._written(tables.latex(self, self._level(intervals)), path)
 
     def to_html(self, path: File | None = None, *, intervals: bool | float = False) -> str:
         """One self-contained page with the tables and plots, as --report writes it."""
         from boundedlab.api.display.page import page
 
-        return _written(page(self, self._level(intervals)), path)
+        return self._written(page(self, self._level(intervals)), path)
 
     @overload
     def plot(self, kind: None = None, **options: Any) -> "dict[str, Figure]": ...
@@ -56,6 +56,7 @@ class Estimate(AnalysedEstimate):
         """Write a zip file for `boundedlab.load`. It holds the data, and no code."""
         from boundedlab.api.saving.contents import save
 
+        spare_inputs(path, self._inputs, by_suffix=True)
         save(self, path)
 
     def to_netcdf(self, path: str | PathLike[str]) -> None:
@@ -67,11 +68,10 @@ class Estimate(AnalysedEstimate):
         # More draws than the effective sample size would only repeat each other.
         count = round(self.statistics.get("effective_size", len(self.draws)))
         chosen = self.draws.iloc[equal_weights(self.draws.iloc[:, -1].to_numpy(), count), :-1]
-        try:
-            with atomic(Path(path)) as draft:
-                draft.write_bytes(to_netcdf([chosen], [self.objective], self.data))
-        except OSError as error:
-            raise ConfigError(f"{path} cannot be written: {error.strerror}.") from None
+        with suppress(OSError):
+            Path(path).expanduser().parent.mkdir(parents=True, exist_ok=True)
+        spare_inputs(path, self._inputs, by_suffix=True)
+        write(path, to_netcdf([chosen], [self.objective], self.data))
 
     def __repr__(self) -> str:
         return self.summary()
@@ -81,8 +81,11 @@ class Estimate(AnalysedEstimate):
 
         return tables.notebook(self)
 
+    def _written(self, text: str, path: File | None) -> str:
+        if path is not None:
+            write(path, text, self._inputs)
+        return text
 
-def _written(text: str, path: File | None) -> str:
-    if path is not None:
-        write(path, text)
-    return text
+    @property
+    def _inputs(self) -> list[Path]:
+        return self.problem.inputs if self.problem else []

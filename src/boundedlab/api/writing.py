@@ -2,7 +2,7 @@
 
 import os
 import stat
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
@@ -10,16 +10,42 @@ from boundedlab.errors import ConfigError
 from boundedlab.files import atomic
 
 File = str | os.PathLike[str]
+_INPUT_SUFFIXES = (
+    ".csv", ".tsv", ".txt", ".dat", ".xls", ".xlsx", ".dta", ".parquet", ".mat", ".py", ".mod",
+)  # fmt: skip
 
 
-def write(path: File, content: str | bytes) -> None:
+def write(path: File, content: str | bytes, inputs: Iterable[File] = ()) -> None:
     """A file that is replaced keeps its permissions, and its draft never has wider ones."""
+    spare_inputs(path, inputs)
     with _explained(path), atomic(target := _target(path)) as draft:
         old = target.stat() if target.exists() else None
         draft.touch(0o600 if old else 0o666, exist_ok=False)
         draft.write_bytes(content.encode(errors="replace") if isinstance(content, str) else content)
         if old:
             _copy_permissions(old, draft)
+
+
+def spare_inputs(path: File, inputs: Iterable[File], by_suffix: bool = False) -> None:
+    """With `by_suffix`, also refuse to replace any file that looks like data or a model."""
+    with _explained(path):
+        target = _target(path)
+        if any(is_same_file(target, one) for one in inputs):
+            raise ValueError("it is an input, and would be lost")
+        if by_suffix and looks_like_input(target):
+            raise ValueError("it looks like an input, and would be lost")
+
+
+def looks_like_input(path: File) -> bool:
+    return Path(path).suffix.lower() in _INPUT_SUFFIXES and Path(path).expanduser().exists()
+
+
+def is_same_file(*paths: File) -> bool:
+    first, second = (os.path.realpath(os.path.expanduser(path)) for path in paths)  # noqa: PTH111
+    try:
+        return Path(first).samefile(second)
+    except OSError:
+        return first == second
 
 
 def _copy_permissions(old: os.stat_result, draft: Path) -> None:

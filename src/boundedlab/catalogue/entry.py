@@ -105,7 +105,10 @@ class Entry:
         options = options.model_copy(
             update={k: one for k, one in inferred.items() if getattr(options, k) is None}
         )
-        return self.on_sample(replace(sample, notes=[*data.notes, *sample.notes]), options, say)
+        notes, warnings = [*data.notes, *sample.notes], [*data.doubts, *sample.warnings]
+        estimation = self.on_sample(replace(sample, notes=notes, warnings=warnings), options, say)
+        estimation.inputs = data.paths
+        return estimation
 
     def on_sample(self, sample: Sample, options: FitOptions, say: Say = silent) -> Estimation:
         model = self.model(options, sample)
@@ -124,7 +127,7 @@ class Entry:
             self.given,
         )
         if self.given and (not self.is_built_in or self.edits.keys() - {*_PARAMETERS, "name"}):
-            estimation.own_model = self.given.estimating(self.given.bounds)
+            estimation.own_model = self.given.frozen().estimating(self.given.bounds)
         estimation.edits = {key: one for key, one in self.edits.items() if key in _PARAMETERS}
         estimation.left_out = [name for name in model.bounds if name not in problem.model.bounds]
         return estimation
@@ -136,6 +139,7 @@ class Entry:
             methods = methods_using(key, self.all_estimators)
             if key in self.setup.options.model_fields and key != "priors":
                 is_idle = key == "filter_particles" and not _is_filtered(problem)
+                is_idle |= key == "presample" and options.method == "moments"
             else:
                 is_idle = bool(methods) and not methods_using(key, [type(estimator)])
             if is_idle or key in estimator.idle_options(problem):

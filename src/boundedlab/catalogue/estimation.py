@@ -1,19 +1,25 @@
 """A model, a sample and an estimator, put together as a user's options ask."""
 
+import copy
 import math
 from dataclasses import dataclass, field, replace
 from functools import partial
+from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
+
+import cloudpickle
 
 from boundedlab import moved
 from boundedlab.catalogue.options import FitOptions
 from boundedlab.data.preparing.sample import Sample
 from boundedlab.errors import ConfigError, DataError
 from boundedlab.fitting.estimator import Estimator
+from boundedlab.fitting.far_start import far_start
 from boundedlab.fitting.problem import Problem
 from boundedlab.interface.fit import Fit
 from boundedlab.interface.model import Model
 from boundedlab.models.setup import ModelSetup
+from boundedlab.progress import silent
 from boundedlab.seeds import stream
 
 
@@ -39,7 +45,26 @@ class Estimation:
     left_out: list[str] = field(default_factory=list)
     """Parameters to which this estimator gives no value."""
 
+    inputs: list[Path] = field(default_factory=list)
+    """The files of the data."""
+
     def fit(self) -> Fit:
+        """If the model starts far from the data, this may settle on the option `presample`."""
+        fit = self._fit()
+        is_open = self.setup.checks_start and dict(self.options)["presample"] is None
+        is_open &= self.options.method != "moments"
+        if not (is_open and math.isfinite(fit.objective) and (far := far_start(self.problem, fit))):
+            return fit
+        if far.rows:
+            model = copy.copy(self.problem.model)
+            model.uncounted = far.rows
+            counted = self.setup.terms(model, self.sample)[1]
+            self.problem = replace(self.problem, model=model, counted=counted)
+            self.options = self.options.model_copy(update={"presample": far.rows})
+            fit = self._fit()
+        return fit.adding(warnings=[far.warning])
+
+    def _fit(self) -> Fit:
         try:
             fit = self.estimator.fit(self.problem)
         except MemoryError:
@@ -68,6 +93,13 @@ class Estimation:
         )
         options = self.options.model_copy(update={"seed": seed})
         return replace(self, options=options, sample=sample, problem=problem)
+
+    def __getstate__(self) -> bytes:
+        """As a worker process returns it: without what it has kept, and with its functions."""
+        return bytes(cloudpickle.dumps(vars(self) | {"problem": replace(self.problem, say=silent)}))
+
+    def __setstate__(self, state: bytes) -> None:
+        vars(self).update(cloudpickle.loads(state))
 
     if not TYPE_CHECKING:
 

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
-from pydantic import Field
+from pydantic import Field, NonNegativeInt
 
 from boundedlab.catalogue.entry import Entry
 from boundedlab.catalogue.estimation import Estimation
@@ -36,6 +36,9 @@ class OwnModelOptions(SampleOptions):
     """The column of each observed variable that has another name, as VARIABLE=COLUMN."""
     filter_particles: ParticleCount | None = Field(default=None, ge=2)
     """For a model with more shocks than series; 500 by default."""
+    presample: NonNegativeInt | None = None
+    """The first rows, which move the state and add no term to the likelihood. By default none,
+    unless a start far from the data would decide the fit."""
 
 
 def get_model(name: str | os.PathLike[str]) -> Model:
@@ -113,12 +116,21 @@ def _own_entry(model: Model) -> Entry:
 
     def prepare(data: UserData, options: Any) -> Sample:
         free = {*model.bounds, *options.bounds} - options.fix.keys()
-        return named_sample(data, model.observed, options.columns, options, len(free))
+        sample = named_sample(data, model.observed, options.columns, options, len(free))
+        if (left := len(sample.table) - (options.presample or 0)) <= len(free):
+            raise ConfigError(f"'presample' leaves {max(left, 0)} rows for {len(free)} parameters.")
+        return sample
+
+    def build(options: Any, sample: Sample | None) -> Model:
+        frozen = model.frozen()
+        frozen.uncounted = options.presample or 0
+        return frozen
 
     setup = ModelSetup(
         options=OwnModelOptions,
         prepare=prepare,
-        build=lambda options, sample: model,
+        build=build,
+        checks_start=True,
         expects=f"The data are used as they are, and must hold {', '.join(model.observed)}.",
     )
     return Entry(setup, name=model.name, given=model)

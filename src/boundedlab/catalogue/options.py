@@ -1,7 +1,7 @@
 """The options of one model: those of its data, of any fit, and of the estimators that serve it."""
 
 from collections.abc import Mapping, Sequence
-from typing import Annotated, Any, ClassVar, Literal, Self
+from typing import Annotated, Any, ClassVar, Literal, Self, SupportsIndex
 
 import pydantic
 from pydantic import AfterValidator, Field, NonNegativeInt, model_validator
@@ -23,6 +23,7 @@ def _checked(priors: dict[str, Any]) -> dict[str, Any]:
 class FitOptions(SampleOptions):
     implied: ClassVar[dict[str, str]] = {}
     """Options that only one method has. Without `method`, they choose it."""
+    joined_from: ClassVar[tuple[Any, ...]] = ()
 
     method: str
     fix: dict[str, float] = Field(default_factory=dict)
@@ -49,6 +50,16 @@ class FitOptions(SampleOptions):
         if both := sorted(self.fix.keys() & self.bounds.keys()):
             raise ConfigError(f"'{both[0]}' is both fixed and given bounds.")
         return self
+
+    def __reduce_ex__(self, protocol: SupportsIndex) -> Any:
+        """A class that is made at run time cannot be found by its name."""
+        if not self.joined_from:
+            return super().__reduce_ex__(protocol)
+        return _unpickled, (self.joined_from, self.model_fields_set, dict(self))
+
+
+def _unpickled(parts: tuple[Any, ...], chosen: set[str], values: dict[str, Any]) -> FitOptions:
+    return joined(*parts).model_construct(chosen, **values)
 
 
 def methods_using(option: str, estimators: Sequence[type[Estimator]]) -> list[str]:
@@ -86,6 +97,7 @@ def joined(
         "Options", __base__=FitOptions if own is SampleOptions else (own, FitOptions), **fields
     )
     options.implied = {**implied, **_IMPLIED}
+    options.joined_from = own, estimators, dict(defaults), dict(implied)
     return options
 
 

@@ -16,6 +16,7 @@ from boundedlab.errors import ConfigError, DataError, suggestion
 from boundedlab.interface import responses
 from boundedlab.interface.abilities import HasDynamics, HasLikelihood, require
 from boundedlab.interface.fit import Ranges
+from boundedlab.interface.frames import oldest_first, warn_of_absent_rows
 from boundedlab.interface.priors import as_prior
 from boundedlab.limits import MOST_PARTICLES, MOST_PERIODS
 from boundedlab.seeds import stream
@@ -59,6 +60,10 @@ class Model(ABC):
     """Whether NaN in the data is a missing value."""
     given = 0
     """The first observations, which the likelihood takes as given."""
+    uncounted = 0
+    """The observations after those, whose terms an estimate leaves out."""
+    other_names: Mapping[str, str] = _NONE
+    """Of the observed series, as the columns of a fit's `data` have them."""
     filter_particles = PARTICLES
     """For an estimator, if the likelihood needs a particle filter."""
     rational: Parameters = _NONE
@@ -107,6 +112,10 @@ class Model(ABC):
         for name in ("priors", "meanings", "domains", "usual"):
             setattr(other, name, dict(getattr(self, name)))
         return other
+
+    def frozen(self) -> Self:
+        """A copy that keeps the values which its code now takes from outside, as a fit needs."""
+        return copy.copy(self)
 
     def suited_to(self, data: Floats) -> Self:
         """The model, with any `UsualRange` that depends on the size of the data set to suit it."""
@@ -175,7 +184,9 @@ class Model(ABC):
         check_count("periods", periods, 1, responses.MOST_PERIODS)
         dynamics = require(self, HasDynamics).dynamics(self.complete(parameters))
         generator, count = _generator(seed, "responses"), len(self.shocks)
-        paths = 2 if dynamics.is_linear else responses.path_count(_RESPONSE_PATHS, periods)
+        steps = max(responses.BURN_IN, periods * (count + 1))
+        width = max(len(self.variables), count) * steps // periods
+        paths = 2 if dynamics.is_linear else responses.path_count(_RESPONSE_PATHS, periods, width)
         shocks = responses.mirrored(generator, paths, responses.BURN_IN + periods, count)
         shocks *= not dynamics.is_linear
         states = dynamics.from_rest(shocks[:, : responses.BURN_IN])[1]
@@ -192,10 +203,12 @@ class Model(ABC):
         """Of all observations but those `given`, with its constants. A filter uses the last two.
 
         `data` is a DataFrame with the observed series by name, or an array of them in order.
+        Rows with dates are taken oldest first.
         """
         check_count("particles", particles, 2, MOST_PARTICLES)
         model = require(self, HasLikelihood)
         values, series = self.complete(parameters), self.as_array(data)
+        warn_of_absent_rows(data)
         generator = _generator(seed, "filter") if model.is_filtered() else None
         densities = model.log_densities(values, series, generator, particles)
         model.check_likelihood(values, series)
@@ -219,12 +232,15 @@ class Model(ABC):
 
     def as_array(self, data: Any) -> Floats:
         """The observed series, (T, series)."""
+        data = data if isinstance(data, np.ndarray) else oldest_first(data)
         labels = data.index if isinstance(data, pd.DataFrame | pd.Series) else None
         if isinstance(data, pd.DataFrame):
-            if lacking := [name for name in self.observed if name not in data]:
+            others = {name: one for name, one in self.other_names.items() if one in data}
+            names = [name if name in data else others.get(name, name) for name in self.observed]
+            if lacking := [name for name in names if name not in data]:
                 hint = suggestion(lacking[0], map(str, data.columns))
                 raise DataError(f"The data have no column '{lacking[0]}'. {hint}")
-            data = np.column_stack([data[name] for name in self.observed])
+            data = np.column_stack([data[name] for name in names])
         try:
             series = np.array(data, dtype=float, order="C")
         except (TypeError, ValueError):

@@ -17,6 +17,7 @@ def counted_terms(model: Model, sample: Sample) -> tuple[Floats, Booleans | None
     table, names = sample.table, set(model.observed)
     series = model.as_array(table if names <= set(table) else table.to_numpy())
     counted = sample.counted(model.given)
+    counted[: model.uncounted] = False
     return series, None if counted.all() else counted
 
 
@@ -34,5 +35,7 @@ class ModelSetup:
     terms: Callable[[Model, Sample], tuple[Floats, Booleans | None]] = counted_terms
     review: Callable[[Fit, Any, Floats, Any], Fit] = lambda fit, model, series, options: fit
     """Adds what only this model can say of a fit."""
+    checks_start: bool = False
+    """Whether a start far from the data is looked for, unless the option `presample` is set."""
     annual_rates: bool = False
     """Whether it takes inflation and the rate in per cent a year, which a race has to know."""

@@ -88,5 +88,6 @@ def run_race(models: Models, data: Data, given: Mapping[str, object], progress: 
         sample=replace(sample, table=raced.table).to_dict(),
         design=design.model_dump(mode="json") | {"first_origin": first, "last_origin": last},
         notes=[*user_data.notes, *sample.notes, *([REVISED] if series == MACRO_SERIES else [])],
-        warnings=[*sample.warnings, *doubts],
+        warnings=[*user_data.doubts, *sample.warnings, *doubts],
+        inputs=user_data.paths,
     )

@@ -2,6 +2,7 @@
 
 import json
 import textwrap
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
@@ -31,6 +32,8 @@ class Comparison:
     design: dict[str, Any]
     notes: list[str]
     warnings: list[str]
+    inputs: Sequence[File] = ()
+    """The files of the data, which no output may replace."""
 
     @property
     def table(self) -> pd.DataFrame:
@@ -88,7 +91,7 @@ class Comparison:
 
         text = page(self.league, self.facts(), self.notes, self.warnings)
         if path is not None:
-            write(path, text)
+            write(path, text, self.inputs)
         return text
 
     def to_dict(self) -> dict[str, Any]:

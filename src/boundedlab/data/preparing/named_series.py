@@ -64,7 +64,7 @@ def named_sample(
         [f"Rows left out at the ends because a series is missing: {dropped}."] if dropped else []
     )
     doubts = _check_dates(table.index, notes) if isinstance(table.index, pd.DatetimeIndex) else []
-    return Sample(table, columns, _AS_THEY_ARE, [*data.doubts, *doubts], notes)
+    return Sample(table, columns, _AS_THEY_ARE, doubts, notes)
 
 
 def _check_dates(dates: pd.DatetimeIndex, notes: list[str]) -> list[str]:

@@ -23,6 +23,7 @@ class UserData:
     def __init__(self, data: Data, options: ReadOptions) -> None:
         self.notes: list[str] = []
         self.doubts: list[str] = []
+        self.paths: list[Path] = []
         self.in_memory = is_in_memory(data)
         if self.in_memory:
             frame = as_frame(data)
@@ -33,7 +34,7 @@ class UserData:
         paths: list[Any] = list(data) if isinstance(data, list | tuple) else [data]
         if not paths or not all(isinstance(path, str | PathLike) for path in paths):
             raise DataError("The data must be a DataFrame, a Series, a path or a list of paths.")
-        alone = len(paths) == 1
+        alone, self.paths = len(paths) == 1, [Path(path).expanduser().absolute() for path in paths]
         self._files = [
             DataFile(Path(path).expanduser(), options, undated=alone, shared=not alone)
             for path in paths

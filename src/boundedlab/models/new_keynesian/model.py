@@ -1,6 +1,7 @@
 """The parameters of the three-equation block, and its model under rational expectations."""
 
 import math
+from types import MappingProxyType
 from typing import Self
 
 from boundedlab.arrays import Floats
@@ -44,6 +45,7 @@ INERTIA = dict.fromkeys(("chi", "alpha", "phi_r"), (0, 1))
 
 class ThreeEquations(ConditionallyNormal):
     meanings, domains, given = MEANINGS, DOMAINS, 3
+    other_names = MappingProxyType({"inflation": "inflation_gap", "rate": "rate_gap"})
 
     def suited_to(self, data: Floats) -> Self:
         """With room for the SDs of the shocks, whatever the size of the series."""

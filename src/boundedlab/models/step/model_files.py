@@ -3,7 +3,6 @@
 import ast
 import os
 import re
-import sys
 import traceback
 from pathlib import Path
 from typing import Any
@@ -12,6 +11,7 @@ from boundedlab.errors import BoundedLabError, ConfigError, suggestion
 from boundedlab.interface.model import Model
 from boundedlab.models.dynare.language.macros import included_files
 from boundedlab.models.dynare.source import is_mod_path
+from boundedlab.models.step.helper_modules import importing_from
 
 _FILE = re.compile(r"(.+\.py)(?::(\w+))?", re.DOTALL)
 
@@ -78,9 +78,9 @@ def _run(path: Path) -> dict[str, Any]:
     except OSError as error:
         raise ConfigError(f"The model file {path} cannot be read: {error.strerror}.") from None
     scope: dict[str, Any] = {"__name__": f"<model file {path.stem}>", "__file__": str(path)}
-    sys.path.insert(0, folder := str(path.resolve().parent))
     try:
-        exec(compile(source, str(path), "exec"), scope)
+        with importing_from(path.resolve().parent):
+            exec(compile(source, str(path), "exec"), scope)
     except BoundedLabError:
         raise
     except Exception as error:  # The user's code may raise anything.
@@ -92,6 +92,4 @@ def _run(path: Path) -> dict[str, Any]:
         cause = error.msg if isinstance(error, SyntaxError) else str(error)
         line = lines[-1] if lines else getattr(error, "lineno", None) or 1
         raise ConfigError(f"{path}, line {line}: {type(error).__name__}: {cause}") from None
-    finally:
-        sys.path.remove(folder)
     return scope

@@ -3,13 +3,17 @@
 import inspect
 import math
 import traceback
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Mapping
 
 import numpy as np
 
-from boundedlab.errors import suggestion
+from boundedlab.arrays import Floats
+from boundedlab.errors import ModelError, suggestion
 from boundedlab.models.step.declaration import Names, Step, place
 from boundedlab.models.step.loops import EXPLODED
+
+# Beside a variable this many times the size of the data, a shock is lost to rounding.
+_SWAMPS = 1e8
 
 
 class _FaultError(Exception):
@@ -60,3 +64,15 @@ def fault(
         return f"{frames[-1].filename}, line {frames[-1].lineno}" if frames else place(step), cause
     unset = [name for name in names.by_argument[-1][1] if name not in vars(arguments[-1])]
     return (place(step), f"{labels[-1]}.{unset[0]} is not set") if unset else None
+
+
+def check_growth(
+    step: Step, start: Mapping[str, float], last: Floats, data: Floats, period: int
+) -> None:
+    """Long before a variable overflows, its size makes any observation impossible."""
+    sizes = np.abs(last) / np.maximum(np.abs(list(start.values())), np.abs(data).max() or 1.0)
+    if sizes[at := sizes.argmax()] > _SWAMPS:
+        raise ModelError(
+            f"{place(step)}: {list(start)[at]} explodes. It is {last[at]:.2g} before period "
+            f"{period}, where no shocks give the observation."
+        )

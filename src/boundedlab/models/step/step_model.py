@@ -21,8 +21,6 @@ from boundedlab.seeds import stream
 
 _TRIAL_PERIODS, _TRIAL_POINTS, _CHECKED_STATES = 50, 8, 200
 _SEARCHED_PERIODS = 5000
-# Beside a variable this many times the size of the data, a shock is lost to rounding.
-_SWAMPS = 1e8
 
 
 def model(
@@ -337,13 +335,7 @@ class StepModel(Model):
         return replay.fault(step, self._names, compiled.files, vector, last, shocks)
 
     def _check_growth(self, last: Floats, data: Floats, done: int) -> None:
-        """Long before a variable overflows, its size makes any observation impossible."""
-        sizes = np.abs(last) / np.maximum(np.abs(self._start), np.abs(data).max() or 1.0)
-        if sizes[at := sizes.argmax()] > _SWAMPS:
-            raise ModelError(
-                f"{place(self.step)}: {self.variables[at]} explodes. It is {last[at]:.2g} before "
-                f"period {done + 1}, where no shocks give the observation."
-            )
+        replay.check_growth(self.step, self.start, last, data, done + 1)
 
     def _failure(
         self, vector: Floats, last: Floats, shocks: Floats, done: int, otherwise: str
