@@ -77,7 +77,7 @@ def test_a_likelihood_takes_dated_rows_oldest_first(tmp_path):
     expected, backwards = model.log_likelihood(values, DATA.to_numpy()), DATA[::-1]
     column = backwards.reset_index(names="date")
     years = backwards.set_axis(range(2020, 1960, -1))
-    for data in (backwards, backwards.to_period(), column.astype({"date": str}), years):
+    for data in (backwards, DATA.to_period("Q")[::-1], column.astype({"date": str}), years):
         assert model.log_likelihood(values, data) == expected
     assert model.log_likelihood(values, pa.table(column)) == expected
     with pytest.warns(bl.EstimateWarning, match="absent after 2002-01-01"):
@@ -85,7 +85,7 @@ def test_a_likelihood_takes_dated_rows_oldest_first(tmp_path):
 
 
 def test_no_output_replaces_an_input(tmp_path):
-    DATA.to_csv(data := tmp_path / "data.zip")
+    DATA.to_csv(data := tmp_path / "data.csv.zip")
     (link := tmp_path / "link").symlink_to(data)
     fit, before = bl.estimate(model := written(tmp_path), data), data.read_bytes()
     for write, path in (
