@@ -39,7 +39,8 @@ def test_only_a_root_below_one_is_stable():
     table = frontier(FITTED, {"rho": [0.5, 0.99, 1.0, 1.002, 1.05, 1.5]}).set_index("rho")
     assert list(table.index[table["status"] == "stable"]) == [0.5, 0.99, 0.9]
     assert table["status"][1.0] == "the spread of x keeps growing"
-    assert set(table["status"][[1.05, 1.5]]) == {"the simulated economy explodes in x"}
+    assert set(table["status"][[1.05, 1.5]]) == {"the simulated economy explodes"}
+    assert "explodes, x grows most" in table.attrs["notes"][1]
     assert table["sd_x"][0.5] == pytest.approx(0.75**-0.5, rel=0.03)
 
 
@@ -47,7 +48,7 @@ def test_a_third_variable_may_drift_but_not_explode_and_a_parameter_may_be_calle
     table = frontier(FITTED, {"status": [1.0, 1.05]})
     assert table.attrs["parameters"] == ["parameter_status"]
     assert list(table["parameter_status"]) == [1.0, 1.05, 0.5]
-    assert list(table["status"]) == ["stable", "the simulated economy explodes in level", "stable"]
+    assert list(table["status"]) == ["stable", "the simulated economy explodes", "stable"]
     assert list(table["sd_level"].isna()) == [True, True, False]
 
 

@@ -3,6 +3,7 @@
 import pickle
 import subprocess
 import sys
+import types
 
 import numpy as np
 import pandas as pd
@@ -35,7 +36,14 @@ def test_each_model_file_has_its_own_helpers_as_they_are_now(tmp_path):
         return bl.get_model(written(tmp_path / folder, value)).step.__globals__["rules"].W
 
     assert [weight("a", 1), weight("b", 2), weight("b", 3)] == [1, 2, 3]
-    assert "rules" not in sys.modules
+
+
+def test_a_module_that_the_user_imported_neither_serves_nor_is_lost(tmp_path, monkeypatch):
+    theirs = types.ModuleType("rules")
+    theirs.__file__ = str(tmp_path / "rules.py")
+    monkeypatch.setitem(sys.modules, "rules", theirs)
+    assert bl.get_model(written(tmp_path / "a", 5)).step.__globals__["rules"].W == 5
+    assert sys.modules["rules"] is theirs
 
 
 def test_a_fit_keeps_the_values_that_it_was_made_with(tmp_path):

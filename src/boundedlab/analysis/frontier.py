@@ -18,7 +18,7 @@ from boundedlab.interface.responses import BURN_IN
 RULE = ("phi_pi", "psi_pi", "phi_y", "phi_x", "psi_y")
 """The usual names of a policy rule's responses to inflation and output."""
 POINTS, PATHS, PERIODS, MOST_RULES = 9, 32, 600, 10_000
-STABLE = "stable"
+STABLE, EXPLODES = "stable", "the simulated economy explodes"
 _ROUNDING = 1e-9
 # A random walk's spread grows 2.4 times within the usual run, and 3 times more in the long one.
 _SUSPECT, _UNSETTLED, _EXPLOSIVE, _LONG_RUN = 1.3, 2.0, 1e4, 7
@@ -37,11 +37,15 @@ def frontier(
         (PATHS, BURN_IN + PERIODS, len(model.shocks))
     )
     names, rows = [f"sd_{name}" for name in model.variables], []
+    explosive: dict[str, None] = {}
     for point in points:
         try:
             rows.append([*_volatilities(fitted, point, shocks, pair), STABLE])
         except ModelError as error:
-            rows.append([*[math.nan] * len(names), str(error)])
+            status = str(error)
+            if status.startswith(f"{EXPLODES} in "):
+                status, explosive[status.rpartition(" ")[2]] = EXPLODES, None
+            rows.append([*[math.nan] * len(names), status])
     taken = {*names, "status", "efficient", "current"}
     columns = [f"parameter_{name}" if name in taken else name for name in axes]
     table = pd.DataFrame(rules).set_axis(columns, axis=1)
@@ -56,6 +60,8 @@ def frontier(
         f"The SDs are those {'of the stationary law' if _is_exact(fitted) else how}. A rule is "
         f"efficient if no other on the grid does better for both {pair[0]} and {pair[1]}."
     ]
+    if explosive:
+        notes.append(f"Where the economy explodes, {' or '.join(explosive)} grows most.")
     for cause, count in table["status"][table["status"] != STABLE].value_counts().items():
         notes.append(f"At {count} of {len(table)} rules, {str(cause).removesuffix('.')}.")
     unsettled = table.loc[table["status"] == STABLE, names].isna().any()
@@ -78,7 +84,7 @@ def _volatilities(fitted: Fitted, values: Parameters, shocks: Floats, pair: list
         raise explosion(fitted.model, paths)
     growth, variables = _growth(fitted, dynamics, paths, states), fitted.model.variables
     if growth.max() > _EXPLOSIVE:
-        raise ModelError(f"the simulated economy explodes in {variables[growth.argmax()]}")
+        raise ModelError(f"{EXPLODES} in {variables[growth.argmax()]}")
     for name in pair:
         if growth[variables.index(name)] > _UNSETTLED:
             raise ModelError(f"the spread of {name} keeps growing")

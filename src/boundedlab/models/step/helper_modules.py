@@ -3,19 +3,34 @@
 import importlib
 import sys
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from types import ModuleType
+from typing import NamedTuple
+
+import cloudpickle
 
 from boundedlab.models.step.snapshot import is_users
 
 
+class _Imported(NamedTuple):
+    module: ModuleType
+    folder: Path
+    source: bytes | None
+
+
+_BY_MODEL_FILES: dict[str, _Imported] = {}
+
+
 @contextmanager
 def importing_from(folder: Path) -> Iterator[None]:
-    """Within the block, imports read that folder's modules as they are now. None stays behind.
+    """Within the block, imports read that folder's modules as they are now.
 
     A module of the folder that the user has imported is shared, with any changes made to it.
     """
+    earlier = _BY_MODEL_FILES.values()
+    if any(one.folder != folder or one.source != _source(one.module) for one in earlier):
+        _forget()
     hidden = {
         name: sys.modules.pop(name)
         for name, module in list(sys.modules.items())
@@ -36,8 +51,26 @@ def importing_from(folder: Path) -> Iterator[None]:
         # A folder without __init__.py is a package without a file.
         own |= {name.partition(".")[0] for name in own} & new.keys()
         for name in own:
+            _BY_MODEL_FILES[name] = _Imported(module := sys.modules[name], folder, _source(module))
+            # Another process may not have the folder on its path.
+            cloudpickle.register_pickle_by_value(module)
+        if hidden:
+            _forget()
+            sys.modules.update(hidden)
+
+
+def _forget() -> None:
+    for name, one in _BY_MODEL_FILES.items():
+        with suppress(ValueError):
+            cloudpickle.unregister_pickle_by_value(one.module)
+        if sys.modules.get(name) is one.module:
             del sys.modules[name]
-        sys.modules.update(hidden)
+    _BY_MODEL_FILES.clear()
+
+
+def _source(module: ModuleType) -> bytes | None:
+    file = _users_file(module)
+    return file.read_bytes() if file and file.is_file() else None
 
 
 def _users_file(module: ModuleType | None) -> Path | None:

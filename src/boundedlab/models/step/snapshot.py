@@ -103,7 +103,8 @@ class Snapshot:
             copy = self._copy(helper.function)[0]
             return self._vectorize(Elementwise(copy, helper.signatures, helper.__name__))
         if _is_users_module(value):
-            module = ModuleType(value.__name__)
+            # Under the same name, a pickle would only refer to the original.
+            module = ModuleType(f"{value.__name__}, as it was")
             module.__file__ = value.__file__
             for name in used if value not in within else ():
                 if hasattr(value, name):
