@@ -15,10 +15,10 @@ from boundedlab.errors import ConfigError
 from boundedlab.jit import cache_folder, enable_cache
 from boundedlab.models.step import loops
 from boundedlab.models.step.declaration import Names, Step, in_code
+from boundedlab.models.step.declaration import is_users as is_users
 from boundedlab.models.step.interrupts import Interruptible
 from boundedlab.models.step.numba_errors import explained
 from boundedlab.models.step.snapshot import Elementwise, Snapshot
-from boundedlab.models.step.snapshot import is_users as is_users
 
 _ENTRIES = ("simulate", "run_ahead", "draw_ahead", "invert", "project", "filter_particles")
 # A NaN is traced to its line afterwards, so no operation needs to raise.

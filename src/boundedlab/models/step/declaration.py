@@ -3,6 +3,8 @@
 import inspect
 import keyword
 import math
+import sys
+import sysconfig
 import unicodedata
 from collections.abc import Callable, Mapping, Sequence
 from numbers import Real
@@ -14,6 +16,7 @@ Step = Callable[[Any, Any, Any, Any], None]
 """(p, last, shock, now): it sets every variable of `now`."""
 MOST_NAMES = 1000
 """Of parameters, of variables and of shocks. Each kind is a tuple, which numba limits."""
+_LIBRARIES = tuple({sysconfig.get_path(key) for key in ("stdlib", "purelib", "platlib")})
 
 
 class Names(NamedTuple):
@@ -40,6 +43,12 @@ class Declaration(NamedTuple):
 def in_code(name: str) -> str:
     """Python reads the variants of a letter, like the two forms of phi, as one."""
     return unicodedata.normalize("NFKC", name)
+
+
+def is_users(file: str | None) -> bool:
+    """A library's functions are left to numba, which has its own versions of many."""
+    ours = sys.modules["boundedlab"].__path__[0]
+    return file is not None and not file.startswith((*_LIBRARIES, ours, "<frozen"))
 
 
 def place(step: Step, line: int | None = None) -> str:

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import cloudpickle
 
-from boundedlab.models.step.snapshot import is_users
+from boundedlab.models.step.declaration import is_users
 
 
 class _Imported(NamedTuple):

@@ -8,7 +8,6 @@ import enum
 import hashlib
 import inspect
 import sys
-import sysconfig
 from collections.abc import Callable
 from functools import partial
 from types import CellType, CodeType, FunctionType, ModuleType
@@ -18,9 +17,9 @@ import numba
 import numpy as np
 from numba.np.ufunc.dufunc import DUFunc
 
+from boundedlab.models.step.declaration import is_users
 from boundedlab.models.step.outside_names import nested_codes, outside_values, refuse_random_numbers
 
-_LIBRARIES = tuple({sysconfig.get_path(key) for key in ("stdlib", "purelib", "platlib")})
 _PLAIN = bool, int, float, complex, str, bytes, type(None), np.dtype, numba.types.Type, np.ufunc
 
 
@@ -149,12 +148,6 @@ class Snapshot:
             return home, name
         self.is_fully_known = False
         return id(value)
-
-
-def is_users(file: str | None) -> bool:
-    """A library's functions are left to numba, which has its own versions of many."""
-    ours = sys.modules["boundedlab"].__path__[0]
-    return file is not None and not file.startswith((*_LIBRARIES, ours, "<frozen"))
 
 
 def _is_users_module(value: Any) -> bool:
