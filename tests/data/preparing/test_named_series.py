@@ -6,7 +6,7 @@ import pyarrow as pa
 import pytest
 
 from boundedlab.data.preparing.named_series import named_sample
-from boundedlab.data.preparing.options import Options
+from boundedlab.data.preparing.options import SampleOptions
 from boundedlab.data.preparing.user_data import UserData
 from boundedlab.errors import DataError
 
@@ -15,7 +15,7 @@ FRAME = pd.DataFrame({"y": VALUES, "other": 1.5})
 
 
 def sample(data, **given):
-    options = Options(method="exact", **given)
+    options = SampleOptions(**given)
     return named_sample(UserData(data, options), ["y"], {}, options, 2)
 
 
