@@ -44,7 +44,8 @@ def frontier(
         except ModelError as error:
             status = str(error)
             if status.startswith(f"{EXPLODES} in "):
-                status, explosive[status.rpartition(" ")[2]] = EXPLODES, None
+                explosive[status.rpartition(" ")[2]] = None
+                status = EXPLODES
             rows.append([*[math.nan] * len(names), status])
     taken = {*names, "status", "efficient", "current"}
     columns = [f"parameter_{name}" if name in taken else name for name in axes]

@@ -41,8 +41,8 @@ def test_holidays_get_a_note_and_uneven_dates_a_warning():
 
 
 def test_rows_dropped_from_a_frame_without_dates_get_a_warning():
-    assert "skip from 6 to 8" in sample(FRAME.drop(7)).warnings[0]
-    assert not sample(FRAME.iloc[::2]).warnings
+    assert "skip from 6 to 8" in UserData(FRAME.drop(7), SampleOptions()).doubts[0]
+    assert not UserData(FRAME.iloc[::2], SampleOptions()).doubts
 
 
 @pytest.mark.parametrize("columns", [["y"], ["y", "other"]])
