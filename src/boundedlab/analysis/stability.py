@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from boundedlab.analysis.fitted import Fitted
+from boundedlab.errors import ModelError
 
 Options = ParamSpec("Options")
 Analysis = Callable[Concatenate[Fitted, Options], pd.DataFrame]
@@ -25,7 +26,11 @@ def explosion_notes(fitted: Fitted) -> list[str]:
     states, lost = np.tile(last.states[-1], (PATHS, 1)), 0
     for periods in range(_STRETCH, PERIODS + 1, _STRETCH):
         shocks = generator.standard_normal((len(states), _STRETCH, len(fitted.model.shocks)))
-        paths, states = fitted.dynamics.run(states, shocks)
+        try:
+            paths, states = fitted.dynamics.run(states, shocks)
+        except ModelError:
+            # A step may read an array that ends with the periods that were asked for.
+            break
         distances = np.abs(paths[..., observed] - last.variables[-1, observed])
         if periods == _STRETCH:
             reach = np.median(np.nan_to_num(distances).max(axis=1), axis=0)

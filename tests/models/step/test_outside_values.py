@@ -119,6 +119,12 @@ def test_an_array_serves_to_its_end_and_no_further():
     assert model.log_likelihood({"s": 1}, trend) == pytest.approx(-10 * np.log(2 * np.pi))
     with pytest.raises(bl.BoundedLabError, match=r"past the end .* in period 21"):
         model.simulate({"s": 1}, 21)
+    fit = bl.estimate(model, trend[:18] + np.sin(trend[:18]))
+    assert list(fit.forecast(2, draws=0).query("variable == 'x'")["mean"]) == pytest.approx(
+        [18, 19]
+    )
+    with pytest.raises(bl.BoundedLabError, match="past the end"):
+        fit.forecast(3, draws=0)
 
 
 @pytest.mark.skipif(not hasattr(signal, "setitimer"), reason="needs a timer's signal")
