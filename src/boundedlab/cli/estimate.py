@@ -141,8 +141,12 @@ def _estimate(arguments: argparse.Namespace) -> int:
     if arguments.posterior and options.get("method", usual) != "smc":
         raise ConfigError("--posterior needs --method smc.")
     outputs = {f"--{name}": getattr(arguments, name) for name in _OUTPUTS}
-    if arguments.posterior and not Path(arguments.posterior).parent.exists():
-        del outputs["--posterior"]  # Its folder is made when it is written.
+    if arguments.posterior:
+        # Its folders are made when it is written, so the first that is missing stands for it.
+        path = Path(arguments.posterior)
+        outputs["--posterior"] = str(
+            next(one for one in (path, *path.parents) if one.parent.exists())
+        )
     check_outputs(outputs, [*arguments.files, *model_files(arguments.model)])
     _deliver(fit_model(model, arguments.files, options, progress=not arguments.quiet), arguments)
     return 0

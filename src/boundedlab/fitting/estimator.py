@@ -109,7 +109,13 @@ def near_bounds(fit: Fit, bounds: Ranges) -> list[str]:
             or upper - value <= reach
         )
 
-    return [name for name, ends in bounds.items() if is_near(fit.parameters[name], *ends)]
+    def is_clear(name: str) -> bool:
+        """Within loose bounds, a sliver of the range can be many standard errors."""
+        room = min(abs(fit.parameters[name] - end) for end in bounds[name])
+        return room > fit.standard_errors.get(name, math.nan) / 100
+
+    near = (name for name, ends in bounds.items() if is_near(fit.parameters[name], *ends))
+    return [name for name in near if not is_clear(name)]
 
 
 def _doubts(fit: Fit, bounds: Ranges) -> Iterator[str]:
@@ -124,6 +130,7 @@ def _doubts(fit: Fit, bounds: Ranges) -> Iterator[str]:
     errors = fit.standard_errors
     if lacking := [n for n in errors if n not in fit.on_bound and not math.isfinite(errors[n])]:
         yield (
-            f"No standard error for {', '.join(lacking)}: the objective is flat in some "
-            "direction, so the data do not identify every parameter. The intervals show which."
+            f"No standard error for {', '.join(lacking)}: the objective is flat along "
+            f"{'them' if lacking[1:] else 'it'}, so the data do not identify "
+            f"{'each of them' if lacking[1:] else 'it'}. Fix a value with the option 'fix'."
         )

@@ -38,6 +38,7 @@ def intervals(problem: Problem, level: float) -> Intervals:
     unidentified = share > KEPT_OF_PRIOR[1] * level
     ends[unidentified] = limits[unidentified]
     found = Intervals(ends, "posterior, flat prior", share > WIDE_SHARE, unidentified)
+    found.noting_one_sided(box.names, limits)
     if not draws.converged:
         found.notes.append(
             f"The draws behind these intervals have an effective size of only "

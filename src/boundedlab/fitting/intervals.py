@@ -1,5 +1,6 @@
 """Intervals as the estimators find them, and the words on identification that go with them."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from numbers import Real
 
@@ -49,6 +50,17 @@ class Intervals:
                 f"The method '{method}' is biased or noisy there, or the model does not fit."
             )
         self.ends = np.column_stack([np.minimum(low, estimate), np.maximum(high, estimate)])
+        return self
+
+    def noting_one_sided(self, names: Sequence[str], limits: Floats) -> "Intervals":
+        """For a posterior, whose intervals otherwise have equal tails."""
+        at_limit = (self.ends == limits).sum(axis=1) == 1
+        if one_sided := [name for name, one in zip(names, at_limit, strict=True) if one]:
+            self.notes.append(
+                f"One-sided, since the posterior piles up at an end of its range: "
+                f"{', '.join(one_sided)}. Such an interval starts at that end, and leaves its "
+                "whole tail on the other side."
+            )
         return self
 
     def frame(self, problem: Problem, fit: Fit) -> pd.DataFrame:

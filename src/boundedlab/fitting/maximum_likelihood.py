@@ -1,5 +1,6 @@
 """Maximum likelihood, by whichever search the model's abilities allow."""
 
+import contextlib
 import math
 from collections.abc import Collection
 from dataclasses import replace
@@ -19,7 +20,7 @@ from boundedlab.fitting.estimator import Estimator, not_a_flag
 from boundedlab.fitting.intervals import Intervals, profiled
 from boundedlab.fitting.problem import Problem
 from boundedlab.interface.abilities import HasCompiledSearch, HasConditionalLaw
-from boundedlab.interface.fit import Fit, Ranges, UsualRange
+from boundedlab.interface.fit import Fit, Parameters, Ranges, UsualRange
 from boundedlab.limits import StartCount
 
 HAC_LAGS = 5
@@ -27,6 +28,12 @@ HAC_LAGS = 5
 # The sandwich's variance over the Hessian's. Below this, chance explains it.
 _MISFIT = 1.5
 _MOST_REFITS = 200
+# In log points: what sets a peak apart from another, and what a period loses in a hopeless fit.
+_HIGHER, _HOPELESS = 0.01, 1000
+_FAR = (
+    "The model is very far from the data even at its best. Check the units of the data, and any "
+    "fixed values and bounds."
+)
 
 
 class Maxima(NamedTuple):
@@ -113,6 +120,8 @@ class MaximumLikelihood(Estimator):
         ratios[ratios < _MISFIT] = 1.0
         drops = ratios * allowed_drop(level, problem.terms, len(names))
         found = profiled(surface, peaks, drops, level, "profile likelihood")
+        is_inside = problem.box.room(surface.point(peaks[0].position)) > 1e-6 * problem.box.width
+        found.unidentified |= np.isnan(plain) & is_inside & found.weak
         if widened := [name for name, ratio in zip(names, ratios, strict=True) if ratio > 1]:
             found.notes.append(
                 f"The intervals of {', '.join(widened)} are widened to match the robust standard "
@@ -138,10 +147,13 @@ class MaximumLikelihood(Estimator):
         if problem.offers(HasCompiledSearch):
             fit = self._compiled_fit(problem)
             surface = Surface(objective, _around(problem, fit))
-            return Maxima(surface, surface.peaks([fit.parameters]))
+            return Maxima(*surface.focused(surface.peaks([fit.parameters])))
         problem.say(f"searching from {self.starts} starts")
         surface = Surface(objective, problem.model.bounds, problem.margin)
-        peaks = surface.peaks([*problem.guesses, *self._starts(problem, surface, self.starts)])
+        starts = [*problem.guesses, *self._starts(problem, surface, self.starts)]
+        surface, peaks = _settled(problem, surface, starts)
+        if (count := self.starts // 2) > 1:
+            peaks = _with_one_near_zero(problem, surface, peaks, count)
         bounds = problem.model.bounds
         for name, value in problem.model.rational.items():
             if peaks and len(bounds) > 1 and value in bounds.get(name, ()):
@@ -158,7 +170,9 @@ class MaximumLikelihood(Estimator):
     def _starts(self, problem: Problem, surface: Surface, count: int) -> list:
         """With exact scores a climb is so cheap that no start needs to be screened."""
         if problem.offers(HasConditionalLaw):
-            return surface.random_starts(problem.generator, count)
+            with np.errstate(all="ignore"):
+                if starts := surface.random_starts(problem.generator, count):
+                    return starts
         return problem.promising_starts(count)
 
     def _with_remarks(self, problem: Problem, fit: Fit) -> Fit:
@@ -167,6 +181,8 @@ class MaximumLikelihood(Estimator):
                 "The estimate lies on the edge of determinacy, where standard errors do not hold."
             )
             fit = fit.adding(warnings=[edge])
+        if fit.objective < -_HOPELESS * problem.terms:
+            fit = fit.adding(warnings=[_FAR])
         if not (nested := self.maxima(problem).rational):
             return fit
         if not math.isfinite(nested.height):
@@ -181,17 +197,64 @@ class MaximumLikelihood(Estimator):
             raise ModelError(
                 "There are no intervals, since no point tried has an exact likelihood."
             )
+        if found.peaks[0].height < -_HOPELESS * problem.terms:
+            raise ModelError(_FAR)
         return found
 
     def _refit(self, problem: Problem, number: int) -> Floats:
         surface, (peak, *_), _ = self._finite_maxima(problem)
         weights = problem.streams("weights", number).exponential(size=problem.terms)
-        weighted = Surface(
-            of_likelihood(problem.likelihood(), weights), surface.bounds, surface.margin
-        )
+        weighted = surface.with_objective(of_likelihood(problem.likelihood(), weights))
         return surface.vector(
             weighted.climb(peak.position, None, peak.curvature, 0.05, 10).position
         )
+
+
+def _settled(
+    problem: Problem, surface: Surface, starts: list[Parameters]
+) -> tuple[Surface, list[LocalMaximum]]:
+    """The peaks from these starts, however loose the bounds."""
+
+    def climbed(points: list[Parameters]) -> tuple[Surface, list[LocalMaximum]]:
+        tops = surface.peaks(points)
+        # So far from the data, the scores say nothing about a parameter's size.
+        is_hopeless = tops and tops[0].height < -_HOPELESS * problem.terms
+        return (surface, tops) if is_hopeless else surface.focused(tops)
+
+    closer, peaks = climbed(starts)
+    if peaks and (closer is not surface or peaks[0].obstacle):
+        # Loose bounds also make poor starts, from which a climb can end on a plateau.
+        for start in starts[:3]:
+            small = numerical_scores.scaled_down(
+                lambda at: problem.densities(at).sum(), problem.box, start
+            )
+            rival, tops = climbed([small])
+            if tops[0].height > peaks[0].height + _HIGHER:
+                closer, peaks = rival, tops
+            if peaks[0].height < -_HOPELESS * problem.terms:
+                break
+    return closer, peaks
+
+
+def _with_one_near_zero(
+    problem: Problem, surface: Surface, peaks: list[LocalMaximum], count: int
+) -> list[LocalMaximum]:
+    """Random starts seldom fall where a part of the model is all but switched off, and a narrow
+    peak can lie there. So more climbs start from the best peak with one parameter near zero."""
+    if not (peaks and math.isfinite(peaks[0].height)):
+        return peaks
+    peak, trials = surface.point(peaks[0].position), []
+    for name, zero in problem.box.named(problem.box.nearest_zero).items():
+        with contextlib.suppress(ModelError), np.errstate(all="ignore"):
+            start = {**peak, name: zero + (peak[name] - zero) / 1000}
+            # One that loses next to nothing is there already, and would only lead back.
+            loss = peaks[0].height - problem.densities(start).sum()
+            if 2 < loss < problem.terms or loss < -_HIGHER:
+                trials.append((loss, surface.position(start)))
+    for _, position in sorted(trials, key=lambda trial: trial[0])[:count]:
+        if (top := surface.climb(position, tolerance=1e-3)).height > peaks[0].height + _HIGHER:
+            peaks = [*surface.peaks([surface.point(top.position)]), *peaks]
+    return peaks
 
 
 def _around(problem: Problem, fit: Fit) -> Ranges:

@@ -25,7 +25,7 @@ from boundedlab.interface.fit import Box, Fit, Parameters, Ranges
 from boundedlab.interface.model import Model, Moments
 from boundedlab.limits import BurnIn, LagCount, PeriodCount, SmallCount
 
-_WEIGHING_SAMPLES = 400
+_WEIGHING_SAMPLES, _HOPELESS_MISS = 400, 10
 
 
 class SimulatedMoments(MaximumLikelihood):
@@ -59,7 +59,7 @@ class SimulatedMoments(MaximumLikelihood):
     def describe(self, problem: Problem, fit: Fit) -> Fit:
         target = self._target(problem)
         given = target, problem.box, fit.parameters, self.samples
-        errors = simulated_moments.standard_errors(self._simulated(problem), *given)
+        errors, jagged = simulated_moments.standard_errors(self._simulated(problem), *given)
         words = (
             f"{len(target.moments)} moments ({self.statistics(problem.model)[1]}), averaged over "
             f"{self.samples} simulated samples and weighted by their variances in a bootstrap with "
@@ -69,8 +69,17 @@ class SimulatedMoments(MaximumLikelihood):
             "In samples of a few hundred periods, these standard errors tend to be too small. "
             "Prefer the intervals."
         )
-        return replace(fit, standard_errors=errors, description=words).adding(
-            [note], moments=target.moments.tolist(), moment_errors=target.standard_errors.tolist()
+        warning = (
+            f"The simulated moments are jagged in {', '.join(jagged)}, so the search can stop at a "
+            "false minimum and the standard errors cannot be trusted. Compare several seeds, and "
+            "use more 'samples'."
+        )
+        fit = _judged(replace(fit, standard_errors=errors, description=words), len(target.moments))
+        return fit.adding(
+            [note],
+            [warning] if jagged else [],
+            moments=target.moments.tolist(),
+            moment_errors=target.standard_errors.tolist(),
         )
 
     def find_intervals(self, problem: Problem, fit: Fit, level: float) -> Intervals:
@@ -159,9 +168,13 @@ class SimulatedMoments(MaximumLikelihood):
             sound = np.array([one for one in draws if np.isfinite(one).all()]).reshape(
                 -1, len(found)
             )
-            given = self._simulated(problem), found, sound, problem.box, self.samples
+            simulated = self._simulated(problem)
+            box = simulated_moments.focused(
+                simulated, self._target(problem), problem.box, fit.parameters
+            )
+            given = simulated, found, sound, box, self.samples
             surface = Surface(simulated_moments.as_objective(*given), problem.model.bounds)
-            return surface, surface.peaks([fit.parameters])
+            return surface.focused(surface.peaks([fit.parameters]))
 
         return problem.keep("efficient moments", find)
 
@@ -222,12 +235,23 @@ class MatchedCovariances(MaximumLikelihood):
             "matched, with diagonal weights. Sandwich standard errors."
         )
         errors = matching.standard_errors(_with_gaps(problem), fit.parameters, problem.streams())
-        fit = replace(fit, standard_errors=errors, description=words)
+        fit = _judged(replace(fit, standard_errors=errors, description=words), matching.count)
         return fit.adding(notes, moments=matching.count, nominal_p_value=p_value)
 
     def _start(self, problem: Problem) -> Parameters:
         middle = problem.box.at(np.full(len(problem.box.names), 0.5))
         return {name: self.initial.get(name, value) for name, value in middle.items()}
+
+
+def _judged(fit: Fit, moments: int) -> Fit:
+    """A search also stops where nothing that it can reach comes near the data."""
+    if (miss := math.sqrt(fit.objective / moments)) < _HOPELESS_MISS:
+        return fit
+    message = (
+        f"the model's moments miss the data's by {miss:.3g} standard errors on average. Check the "
+        "units of the data and the bounds, and use more 'starts'"
+    )
+    return replace(fit, converged=False, message=message)
 
 
 def _with_gaps(problem: Problem) -> Floats:

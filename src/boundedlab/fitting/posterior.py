@@ -56,7 +56,8 @@ class Posterior(Estimator):
         ends = credible_intervals(*_weighted(fit), limits, level)
         before = credible_intervals(prior, np.ones(len(prior)), limits, level)
         kept = np.ptp(ends, axis=1) / np.ptp(before, axis=1)
-        return Intervals(ends, "posterior", kept > KEPT_OF_PRIOR[0], kept > KEPT_OF_PRIOR[1])
+        found = Intervals(ends, "posterior", kept > KEPT_OF_PRIOR[0], kept > KEPT_OF_PRIOR[1])
+        return found.noting_one_sided(box.names, limits)
 
     def draw_vectors(self, problem: Problem, fit: Fit, count: int) -> list[Floats]:
         return resampled(*_weighted(fit), count, problem.streams("parameter draws"))

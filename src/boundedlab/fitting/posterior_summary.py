@@ -76,7 +76,8 @@ def as_fit(
     names: Sequence[str],
     description: str,
 ) -> Fit:
-    weights, points = posterior.weights, posterior.points
+    # A proposal outside the bounds, or without a solution, is no draw from the posterior.
+    weights, points = (one[posterior.weights > 0] for one in (posterior.weights, posterior.points))
     means = weights @ points
     spreads = np.sqrt(weights @ (points - means) ** 2)
     ends = np.quantile(points, [0.05, 0.95], axis=0, weights=weights, method="inverted_cdf")

@@ -24,7 +24,7 @@ from boundedlab.fitting.estimator import not_a_flag
 from boundedlab.fitting.maximum_likelihood import MaximumLikelihood
 from boundedlab.fitting.problem import Problem
 from boundedlab.interface.abilities import HasConditionalLaw, HasForecastDraws, require
-from boundedlab.interface.fit import Fit, Parameters
+from boundedlab.interface.fit import Box, Fit, Parameters
 from boundedlab.limits import DrawCount, RunCount
 from boundedlab.progress import each
 
@@ -54,7 +54,17 @@ class SimulatedLikelihood(MaximumLikelihood):
         if math.isnan((exact := surface.best(peaks)).objective):
             return exact
         problem.say("searching from the peak of the exact likelihood")
-        return maximise(self.likelihood(problem), problem.box, [exact.parameters])
+        # This search has tolerances in shares of its box, which loose bounds would make too wide.
+        box, peak = problem.box, problem.box.vector(exact.parameters)
+        reach = np.where(surface.magnified > 0, 30 * surface.magnified, np.inf)
+        ends = zip(
+            np.maximum(box.lower, peak - reach), np.minimum(box.upper, peak + reach), strict=True
+        )
+        return maximise(
+            self.likelihood(problem),
+            Box(dict(zip(box.names, ends, strict=True))),
+            [exact.parameters],
+        )
 
     def likelihood(self, problem: Problem) -> LogLikelihood:
         """On one set of draws for the whole fit."""

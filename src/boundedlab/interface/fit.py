@@ -36,6 +36,16 @@ class Box:
         self.lower, self.upper = np.array(list(bounds.values()), dtype=float).reshape(-1, 2).T
         self.width = self.upper - self.lower
 
+    @property
+    def nearest_zero(self) -> Floats:
+        return np.clip(0, self.lower, self.upper)
+
+    def room(self, parameters: Parameters) -> Floats:
+        """From each value to its nearer bound."""
+        return np.minimum(
+            self.vector(parameters) - self.lower, self.upper - self.vector(parameters)
+        )
+
     def named(self, vector: Floats) -> dict[str, float]:
         return dict(zip(self.names, vector.tolist(), strict=True))
 

@@ -2,8 +2,10 @@
 
 import copy
 import math
+import warnings
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping
+from functools import partial
 from numbers import Integral, Real
 from types import MappingProxyType
 from typing import Any, Self
@@ -12,7 +14,7 @@ import numpy as np
 import pandas as pd
 
 from boundedlab.arrays import Floats
-from boundedlab.errors import ConfigError, DataError, suggestion
+from boundedlab.errors import ConfigError, DataError, EstimateWarning, ModelError, suggestion
 from boundedlab.interface import responses
 from boundedlab.interface.abilities import HasDynamics, HasLikelihood, require
 from boundedlab.interface.fit import Ranges
@@ -25,6 +27,8 @@ Parameters = Mapping[str, float]
 Moments = Callable[[pd.DataFrame], Any]
 """From the observed series to a sequence of numbers."""
 PARTICLES = 500
+MOST_FILTER_NOISE = 3.0
+"""The SD of a filter's log likelihood beyond which its bias is large too, and unknown."""
 _RESPONSE_PATHS = 2000
 POSITIVE = (math.ulp(0.0), math.inf)
 # The abstract class is slow to ask.
@@ -212,6 +216,10 @@ class Model(ABC):
         generator = _generator(seed, "filter") if model.is_filtered() else None
         densities = model.log_densities(values, series, generator, particles)
         model.check_likelihood(values, series)
+        if generator:
+            _check_filter(
+                partial(model.log_densities, values, series, generator), particles, densities.sum()
+            )
         return float(densities.sum())
 
     def complete(self, parameters: Parameters) -> dict[str, float]:
@@ -265,6 +273,28 @@ class Model(ABC):
 
     def __repr__(self) -> str:
         return f"<model {self.name}: {', '.join(self.observed)} from {', '.join(self.shocks)}>"
+
+
+def _check_filter(densities: Callable[[int], Floats], particles: int, height: float) -> None:
+    """A filter that has lost the data gives another answer each time."""
+
+    def again(count: int) -> float:
+        try:
+            return float(densities(max(count, 2)).sum())
+        except ModelError:
+            return -math.inf
+
+    if abs(again(particles // 16) - height) < 4 * MOST_FILTER_NOISE:
+        return
+    heights = [height, *(again(particles) for _ in range(3))]
+    if not (np.isfinite(heights).all() and np.std(heights, ddof=1) < MOST_FILTER_NOISE):
+        warnings.warn(
+            f"This log likelihood cannot be trusted: four particle filters give values from "
+            f"{min(heights):.1f} to {max(heights):.1f}, and the true one may lie far outside. Use "
+            "more 'particles', or a larger measurement error.",
+            EstimateWarning,
+            stacklevel=3,
+        )
 
 
 def _ends(name: str, value: Any, is_fixed: bool) -> tuple[float, float]:

@@ -60,7 +60,7 @@ def match(
         return fit, {}
     return fit, simulated_moments.standard_errors(
         simulated, target, box, fit.parameters, len(shocks)
-    )
+    )[0]
 
 
 class SwitchingKernel(Protocol):

@@ -8,6 +8,7 @@ import numpy as np
 from scipy.special import ndtr, ndtri, stdtrit
 
 from boundedlab.arrays import Floats
+from boundedlab.errors import ModelError
 from boundedlab.estimators.likelihood.bhhh import LocalMaximum, Surface
 
 _MOST_STEPS = 30
@@ -57,7 +58,7 @@ def profile_intervals(
 
     Lower peaks that lose less than that are followed too, so the span covers a split set.
     """
-    while True:
+    for _ in range(_MOST_STEPS):
         try:
             lows, highs = (
                 [_outermost(surface, peaks, at, side, drop) for at, drop in enumerate(drops)]
@@ -66,6 +67,8 @@ def profile_intervals(
             break
         except _HigherPeakError as higher:
             peaks = [surface.climb(higher.top.position), *peaks]
+    else:
+        raise ModelError("There are no intervals, since the profiles keep finding higher peaks.")
 
     def in_units(place: Callable[[_End, int], float]) -> Floats:
         sides = [place(end, -1) for end in lows], [place(end, 1) for end in highs]

@@ -1,5 +1,6 @@
 """Quick climbs within bounds, by the curvature that an objective's own terms suggest."""
 
+import copy
 import math
 from collections.abc import Callable, Iterable
 from typing import NamedTuple
@@ -22,6 +23,9 @@ _MOST_EVALUATIONS = 400
 _SCALE_RATIO = 30
 # A climb that stops has converged if a full step promises less than this.
 _LEFT_TO_GAIN = 5e-3
+# A parameter with a standard error below this share of its coordinate's range is magnified, so
+# that this many standard errors around the peak are nearly linear and the rest is in logs.
+_SHARP, _LINEAR_ERRORS = 1e-3, 10
 
 
 class LocalMaximum(NamedTuple):
@@ -59,8 +63,14 @@ class Surface:
         self.objective, self.bounds, self.margin = objective, bounds, margin
         self.box = box = Box(bounds)
         self._logged = (box.lower > 0) & (box.upper >= _SCALE_RATIO * box.lower)
-        self._origin = self._stretched(box.lower)
-        self._width = self._stretched(box.upper) - self._origin
+        self._centre, self.magnified = np.zeros(len(box.names)), np.zeros(len(box.names))
+        """For each magnified parameter its linear stretch, and for the others zero."""
+        self._measure()
+
+    def _measure(self) -> None:
+        self._any_magnified = bool(self.magnified.any())
+        self._origin = self._stretched(self.box.lower)
+        self._width = self._stretched(self.box.upper) - self._origin
 
     def position(self, point: Parameters) -> Floats:
         inside = self.box.vector(point).clip(self.box.lower, self.box.upper)
@@ -69,6 +79,10 @@ class Surface:
     def vector(self, position: Floats) -> Floats:
         vector = self._origin + position * self._width
         np.exp(vector, out=vector, where=self._logged)
+        if self._any_magnified:
+            at = self.magnified > 0
+            vector[at] = self._centre[at] + self.magnified[at] * np.sinh(vector[at])
+            vector = vector.clip(self.box.lower, self.box.upper)
         vector[position <= 0] = self.box.lower[position <= 0]
         return np.where(position >= 1, self.box.upper, vector)
 
@@ -119,7 +133,10 @@ class Surface:
                 # The unit matrix bounds the step of a parameter that has no effect here.
                 search.curvature[:] = given + 1e-3 * np.eye(size)
             trust_region.advance(search, height, gradient)
-            rising = self._plan(search, search.radius[0]) > tolerance
+            # Far from the data, a height is so large that its rounding exceeds the tolerance.
+            rising = self._plan(search, search.radius[0]) > max(
+                tolerance, 1e-14 * abs(search.height[0])
+            )
         if not rising and self._plan(search, 0.1) < max(_LEFT_TO_GAIN, 5 * tolerance):
             obstacle = ""
         elif not obstacle:
@@ -145,6 +162,41 @@ class Surface:
                 break
         return tops
 
+    def with_objective(self, objective: Objective) -> "Surface":
+        other = copy.copy(self)
+        other.objective = objective
+        return other
+
+    def focused(self, tops: list[LocalMaximum]) -> tuple["Surface", list[LocalMaximum]]:
+        """Where bounds are loose, a peak is too sharp for a climb on the whole box to resolve.
+
+        The surface is then magnified around the highest top, and the climbs go on there.
+        """
+        surface = self
+        for _ in range(12 if tops and math.isfinite(tops[0].height) else 0):
+            if not (closer := surface._magnified_at(tops[0])):
+                break
+            rivals = [top for top in tops if top.height > tops[0].height - 20]
+            surface, tops = closer, closer.peaks([surface.point(top.position) for top in rivals])
+        return surface, tops
+
+    def _magnified_at(self, top: LocalMaximum) -> "Surface | None":
+        vector, sharpness = self.vector(top.position), np.sqrt(self.at(top.position)[2].diagonal())
+        # A stretch that was measured far from the peak can also be much too short.
+        with np.errstate(divide="ignore"):
+            stretch = np.minimum(_LINEAR_ERRORS * self._chain(vector) / sharpness, self.box.width)
+        stretch = np.maximum(stretch, 1e-9 * abs(vector))
+        is_off = (self.magnified > 0) & (
+            (stretch > 10 * self.magnified) | (stretch < self.magnified / 10)
+        )
+        if not (at := is_off | ((sharpness > 1 / _SHARP) & (self.magnified == 0))).any():
+            return None
+        other, at = copy.copy(self), at | (self.magnified > 0)
+        other._logged, other._centre = self._logged & ~at, vector
+        other.magnified = np.where(at, stretch, 0)
+        other._measure()
+        return other
+
     def highest_with(self, name: str, value: float, starts: Iterable[Parameters]) -> LocalMaximum:
         """The peak of a nested model, which free climbs can miss."""
         at = self.box.names.index(name)
@@ -161,7 +213,9 @@ class Surface:
         return Fit(point, top.height, not top.obstacle, evaluations, top.obstacle)
 
     def _stretched(self, vector: Floats) -> Floats:
-        return np.log(vector, out=vector.copy(), where=self._logged)
+        stretched, at = np.log(vector, out=vector.copy(), where=self._logged), self.magnified > 0
+        stretched[at] = np.arcsinh((vector - self._centre)[at] / self.magnified[at])
+        return stretched
 
     def _plan(self, search: trust_region.Search, radius: float) -> float:
         """Set the next trial, along the edge if that is in the way, and return its promise."""
@@ -212,7 +266,12 @@ class Surface:
         return (np.array(list(map(self.margin, moved))) - self.margin(point)) / 1e-7
 
     def _chain(self, vector: Floats) -> Floats:
-        return self._width * np.where(self._logged, vector, 1)
+        chain = np.where(self._logged, vector, 1)
+        if self._any_magnified:
+            chain = np.where(
+                self.magnified > 0, np.hypot(self.magnified, vector - self._centre), chain
+            )
+        return self._width * chain
 
 
 def _rescaled(curvature: Floats, step: Floats, change: Floats) -> Floats:

@@ -7,10 +7,17 @@ from typing import NamedTuple
 import numpy as np
 import scipy
 
-from boundedlab.arrays import Floats
+from boundedlab.arrays import Booleans, Floats
 from boundedlab.core.linear.hac import newey_west
 from boundedlab.errors import ModelError
-from boundedlab.interface.fit import Box, Fit, Parameters, best_fit, projected_gradient
+from boundedlab.interface.fit import (
+    BOUND_MARGIN,
+    Box,
+    Fit,
+    Parameters,
+    best_fit,
+    projected_gradient,
+)
 
 LogLikelihood = Callable[[Parameters], tuple[Floats, Floats]]
 """Log densities (T,) and scores (T, P), in the box's order. Raises ModelError where undefined."""
@@ -18,6 +25,9 @@ LogLikelihood = Callable[[Parameters], tuple[Floats, Floats]]
 # The search runs on the mean log likelihood over the unit box; the tolerance is on that scale.
 GRADIENT_TOLERANCE = 1e-4
 _MOST_RESTARTS = 4
+# Unit slopes with a singular value below the first are collinear, and a parameter with a loading
+# above the second takes part in that.
+_COLLINEAR, _TAKES_PART = 1e-6, 1e-3
 
 
 class Errors(NamedTuple):
@@ -56,8 +66,9 @@ def standard_errors(
     """Sandwich standard errors, which stay valid if the model is misspecified.
 
     The scores' covariance is Newey-West with `lags` lags; None gives the inverse Hessian instead.
-    A parameter on a bound is held there and gets NaN, as do all where the likelihood is not
-    strictly concave. The Hessian's `step` is a share of each parameter's range.
+    A parameter on a bound is held there and gets NaN, as does one that moves along a direction in
+    which the likelihood is flat or not concave. The Hessian's differences are over a hundredth of a
+    standard error, or `step` of a parameter's range if that is less.
     """
     found = both_errors(log_likelihood, box, estimate, lags or 0, step)
     return found.hessian if lags is None else found.sandwich
@@ -66,29 +77,52 @@ def standard_errors(
 def both_errors(
     log_likelihood: LogLikelihood, box: Box, estimate: Parameters, lags: int, step: float = 1e-6
 ) -> Errors:
-    errors = dict.fromkeys(box.names, math.nan)
-    held = box.on_bound(estimate)
-    inner = [n for n, name in enumerate(box.names) if name not in held]
-    point = box.vector(estimate)
-    hessian = np.empty((len(inner), len(inner)))
+    errors, point = dict.fromkeys(box.names, math.nan), box.vector(estimate)
     try:
-        scores = log_likelihood(estimate)[1][:, inner]
-        for row, n in enumerate(inner):
-            move = np.zeros(len(point))
-            move[n] = step * box.width[n]
-            above, below = (log_likelihood(box.named(point + s))[1] for s in (move, -move))
-            hessian[row] = (above - below)[:, inner].mean(axis=0) / (2 * move[n])
-        information = -(hessian + hessian.T) / 2
-        np.linalg.cholesky(information)
+        scores, room = log_likelihood(estimate)[1], box.room(estimate)
+        sizes = np.linalg.norm(scores, axis=0)
+        is_held = (room <= BOUND_MARGIN * box.width) & (room * sizes <= 1e-3)
+        # Along each of these, a unit is about one standard error.
+        directions, is_flat = identified_directions(scores * ~is_held)
+        information = np.empty((directions.shape[1],) * 2)
+        for row, direction in zip(information, directions.T, strict=True):
+            moving = direction != 0
+            length = min(
+                1e-2, *(np.minimum(step * box.width, room / 2)[moving] / abs(direction[moving]))
+            )
+            above, below = (
+                log_likelihood(box.named(point + s * length * direction))[1] for s in (1, -1)
+            )
+            row[:] = (below - above).sum(axis=0) @ directions / (2 * length)
+        curvatures, axes = np.linalg.eigh((information + information.T) / 2)
     except (ModelError, np.linalg.LinAlgError):
         return Errors(errors, errors)
-    bread = np.linalg.inv(information)
+    axes, is_concave = directions @ axes, curvatures > 0
+    loadings = axes * sizes[:, None] / np.linalg.norm(axes * sizes[:, None], axis=0)
+    is_flat |= (abs(loadings[:, ~is_concave]) > _TAKES_PART).any(axis=1)
+    axes, curvatures = axes[:, is_concave], curvatures[is_concave]
+    if is_flat.all():
+        return Errors(errors, errors)
+    influence = (scores @ axes / curvatures) @ axes.T
+    variances = (
+        len(scores) * newey_west(influence, lags).diagonal(),
+        (axes**2 / curvatures).sum(axis=1),
+    )
+    return Errors(*(box.named(np.where(is_flat, np.nan, np.sqrt(one))) for one in variances))
 
-    def named(filling: Floats) -> dict[str, float]:
-        variances = np.diag(bread @ filling @ bread) / len(scores)
-        return errors | {box.names[n]: math.sqrt(v) for n, v in zip(inner, variances, strict=True)}
 
-    return Errors(named(newey_west(scores, lags)), named(information))
+def identified_directions(slopes: Floats) -> tuple[Floats, Booleans]:
+    """For the slopes (terms, P) of some terms: directions (P, K) along which the terms change by
+    orthonormal vectors, and which parameters can move without changing them at all."""
+    sizes = np.linalg.norm(slopes, axis=0)
+    if not np.isfinite(sizes).all():
+        raise ModelError("a slope is not finite")
+    moving, directions = sizes > 0, np.zeros((len(sizes), np.count_nonzero(sizes)))
+    _, singular, axes = np.linalg.svd(np.linalg.qr(slopes[:, moving] / sizes[moving], mode="r"))
+    rank, is_flat = int((singular > _COLLINEAR).sum()), ~moving
+    is_flat[moving] = np.linalg.norm(axes[rank:], axis=0) > _TAKES_PART
+    directions[moving, :rank] = (axes[:rank].T / singular[:rank]) / sizes[moving, None]
+    return directions[:, :rank], is_flat
 
 
 def outer_product_errors(

@@ -16,6 +16,7 @@ from boundedlab.estimators.posterior.normal_approximation import climb
 from boundedlab.estimators.posterior.sampler import Sampler
 from boundedlab.estimators.posterior.smc import AdaptiveSchedule, LogLikelihood, Streams, attempt
 from boundedlab.interface.fit import Box, Fit
+from boundedlab.interface.model import MOST_FILTER_NOISE
 from boundedlab.interface.priors import Prior
 
 _MOST_ROUNDS, _MOST_TO_TEMPER = 5, 8
@@ -57,11 +58,19 @@ def regress_to_peak(
         if settled := bool(concave and np.linalg.norm(whiten @ step) < _SETTLED_STEP):
             break
     at_peak = _values(log_likelihood, np.tile(peak, (10, 1)), partial(streams, "peak"))
-    # The mean of a log likelihood falls short by half its variance.
-    height = (
-        float(at_peak.mean() + at_peak.var(ddof=1) / 2) if np.isfinite(at_peak).all() else math.nan
-    )
     message = "" if settled else "the likelihood is too flat or too noisy. Use more particles"
+    height = math.nan
+    if np.isfinite(at_peak).all():
+        # The mean of a log likelihood falls short by half its variance, while that is small.
+        height = float(min(at_peak.mean() + at_peak.var(ddof=1) / 2, at_peak.max()))
+        if (noise := at_peak.std(ddof=1)) > MOST_FILTER_NOISE:
+            settled, message = (
+                False,
+                (
+                    f"the filter's log likelihood has an SD of {noise:.3g} at the estimate, so "
+                    "neither can be trusted. Use more 'filter_particles', or a larger error"
+                ),
+            )
     errors = np.linalg.norm(root, axis=1) if concave else np.full(len(peak), math.nan)
     return Fit(box.named(peak), height, settled, 4 * draws * number, message, box.named(errors))
 

@@ -12,6 +12,7 @@ from boundedlab.arrays import Booleans, Floats
 from boundedlab.core.linear.autocovariance import autocovariances
 from boundedlab.core.linear.hac import newey_west
 from boundedlab.errors import DataError, ModelError
+from boundedlab.estimators.likelihood.maximum import identified_directions
 from boundedlab.interface.fit import Box, Fit, Parameters, best_fit
 
 ModelMoments = Callable[[Parameters], Floats]
@@ -130,16 +131,24 @@ def standard_errors(
 ) -> dict[str, float]:
     """From the sandwich (D'WD)⁻¹ D'WΩWD (D'WD)⁻¹ (1 + 1/S) / T, which ignores the bounds.
 
-    All are NaN if the moments do not identify the parameters at the estimate.
+    A parameter that the moments do not identify at the estimate gets NaN.
     """
     _, slopes = _linearise(model, box, box.vector(estimate), step)
+    return sandwich_errors(slopes, target, box, simulation_size)
+
+
+def sandwich_errors(
+    slopes: Floats, target: Target, box: Box, simulation_size: float
+) -> dict[str, float]:
+    """From the moments' `slopes` (moments, P)."""
     scale = target.standard_errors
-    weighted = slopes / scale[:, None]
-    if not np.isfinite(weighted).all() or np.linalg.matrix_rank(weighted) < len(box.names):
+    try:
+        directions, is_flat = identified_directions(weighted := slopes / scale[:, None])
+    except ModelError:
         return dict.fromkeys(box.names, math.nan)
-    influence = np.linalg.pinv(weighted) / scale
+    influence = directions @ (weighted @ directions).T / scale
     variances = np.einsum("pi,ij,pj->p", influence, target.covariance, influence) / target.periods
-    return box.named(np.sqrt(variances * (1 + 1 / simulation_size)))
+    return box.named(np.where(is_flat, np.nan, np.sqrt(variances * (1 + 1 / simulation_size))))
 
 
 def match(model: ModelMoments, target: Target, box: Box, starts: Iterable[Parameters]) -> Fit:

@@ -27,10 +27,15 @@ class ModelEntrant:
     name: str
     model: Model
     estimator: Estimator = field(default_factory=MaximumLikelihood)
+    """Maximum likelihood is by the model's closed form, if it has one."""
     scale: Sequence[float] | None = None
     """What turns the race's series into the model's units."""
     order: Sequence[int] | None = None
     """The place in the race's data of each series that the model observes."""
+
+    def __post_init__(self) -> None:
+        if type(self.estimator) is MaximumLikelihood and ClosedForm.applies(self.model, ()):
+            object.__setattr__(self, "estimator", ClosedForm())
 
     @property
     def given(self) -> int:

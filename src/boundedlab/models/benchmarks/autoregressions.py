@@ -46,10 +46,19 @@ def regressors(data: Floats, lags: int) -> Floats:
 
 
 def conjugate(
-    outcomes: Floats, terms: Floats, prior_mean: Floats, prior_sd: Floats, variances: Floats
+    outcomes: Floats,
+    terms: Floats,
+    prior_mean: Floats,
+    prior_sd: Floats,
+    variances: Floats,
+    mix: Floats | None = None,
 ) -> Regression:
-    """Posterior means. The errors' covariance is inverse Wishart, with `variances` as its mean."""
-    (count, size), scaled = outcomes.shape, terms * prior_sd
+    """Posterior means. The errors' covariance is inverse Wishart, with `variances` as its mean.
+
+    Coefficients depart from `prior_mean` by `mix` times independent normals with `prior_sd`.
+    """
+    root = np.diag(prior_sd) if mix is None else mix * prior_sd
+    (count, size), scaled = outcomes.shape, terms @ root
     freedom, surprises = size + 2, outcomes - terms @ prior_mean
     precision = np.eye(len(prior_sd)) + scaled.T @ scaled
     moves = np.linalg.solve(precision, scaled.T @ surprises)
@@ -63,10 +72,11 @@ def conjugate(
         / 2
     )
     effective = size * (len(precision) - np.linalg.inv(precision).trace()) + size * (size + 1) / 2
-    coefficients = prior_mean + prior_sd[:, None] * moves
+    coefficients = prior_mean + root @ moves
     covariance = squares / (count + 1)
     spreads = np.outer(
-        prior_sd * np.sqrt(np.linalg.inv(precision).diagonal()), np.sqrt(covariance.diagonal())
+        np.sqrt((root @ np.linalg.inv(precision) @ root.T).diagonal()),
+        np.sqrt(covariance.diagonal()),
     )
     return Regression(coefficients, covariance, effective, float(log_evidence), spreads)
 
@@ -75,7 +85,10 @@ def minnesota(outcomes: Floats, terms: Floats, variances: Floats) -> Regression:
     size = len(variances)
     lags = 1 + np.arange((terms.shape[1] - 1) // size)
     prior_sd = np.append(TIGHTNESS / np.outer(lags, np.sqrt(variances)), CONSTANT_SD)
-    return conjugate(outcomes, terms, np.eye(len(prior_sd), size), prior_sd, variances)
+    # The constant's prior is for lags at their means, or a series' level would shrink its slopes.
+    mix = np.eye(len(prior_sd))
+    mix[-1, :-1] = -terms[:, :-1].mean(axis=0)
+    return conjugate(outcomes, terms, np.eye(len(prior_sd), size), prior_sd, variances, mix)
 
 
 class _Companion(LinearDynamics):
@@ -219,7 +232,7 @@ class OwnLags(Autoregression):
         )
         errors, freedom = np.zeros_like(coefficients), len(terms) - self.given - 1
         for n in range(size):
-            inverse = np.linalg.pinv(terms[:, (own := _own(n, size, terms))])
+            inverse = _inverse(terms[:, (own := _own(n, size, terms))])
             errors[own, n] = np.linalg.norm(inverse, axis=1) * math.sqrt(
                 variances[n] * len(terms) / freedom
             )
@@ -247,12 +260,19 @@ def _own_lags(outcomes: Floats, terms: Floats) -> tuple[Floats, Floats]:
     coefficients = np.zeros((terms.shape[1], size))
     for n in range(size):
         own = _own(n, size, terms)
-        coefficients[own, n] = np.linalg.lstsq(terms[:, own], outcomes[:, n])[0]
+        coefficients[own, n] = _inverse(terms[:, own]) @ outcomes[:, n]
     return coefficients, _variances(outcomes - terms @ coefficients, outcomes)
+
+
+def _inverse(terms: Floats) -> Floats:
+    """Of unit columns, or a series in dollars would make the constant look like rounding."""
+    sizes = np.linalg.norm(terms, axis=0)
+    sizes[sizes == 0] = 1
+    return np.linalg.pinv(terms / sizes) / sizes[:, None]
 
 
 def _variances(errors: Floats, outcomes: Floats) -> Floats:
     variances = (errors**2).mean(axis=0)
-    if not (variances > 1e-20 * (outcomes**2).mean(axis=0).max()).all():
+    if not (variances > 1e-20 * (outcomes**2).mean(axis=0)).all():
         raise ModelError("a series follows from its past without error")
     return variances

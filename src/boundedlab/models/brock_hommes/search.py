@@ -22,9 +22,10 @@ class MarketSearch:
         """`starts` take the place of usual ranges. The series was divided by `scale`."""
         self.likelihood, self._names, self._scale = likelihood, tuple(bounds), scale
         self._limits = {n: ends for n, ends in bounds.items() if not isinstance(ends, UsualRange)}
-        self.space = Space(
-            {n: starts.get(n, ends) for n, ends in bounds.items()} | self._limits, self._limits
-        )
+        ranges = {
+            n: _start_range(starts.get(n, ends), self._limits.get(n)) for n, ends in bounds.items()
+        }
+        self.space = Space(ranges, self._limits)
 
     def maximise(
         self,
@@ -52,3 +53,17 @@ class MarketSearch:
     def scores(self, point: Parameters) -> Floats:
         scores = self.likelihood.scores(STANDARD_NORMAL, point)
         return np.column_stack([scores[name] for name in self._names])
+
+
+def _start_range(
+    usual: tuple[float, float], limits: tuple[float, float] | None
+) -> tuple[float, float]:
+    """Loose bounds would scatter the starts over ground where the logit is saturated."""
+    if not limits:
+        return usual
+    is_loose = (
+        limits[0] <= usual[0]
+        and usual[1] <= limits[1]
+        and limits[1] - limits[0] > 20 * (usual[1] - usual[0])
+    )
+    return usual if is_loose else limits
