@@ -208,7 +208,9 @@ def test_latex_compiles_and_fits_the_page(awkward_fit, macro_fit, tmp_path):
     assert "Overfull" not in done.stdout
 
 
-def test_editing_a_plot_reruns_no_fit():
-    closure = import_closure("boundedlab.studies.own_chapter.fits")
-    assert "boundedlab.api.result" in closure
-    assert not [name for name in closure if ".display" in name or ".saving" in name]
+@pytest.mark.parametrize("task", ["own_chapter.fits", "coverage.samples"])
+def test_editing_a_plot_or_a_table_reruns_no_fit(task):
+    closure = import_closure(f"boundedlab.studies.{task}")
+    assert "boundedlab.api.base_estimate" in closure
+    shown = (".display", ".saving", ".report.")
+    assert not [name for name in closure if any(part in name for part in shown)]
