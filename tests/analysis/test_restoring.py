@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from boundedlab.api.estimation import pose
+from boundedlab.catalogue.lookup import set_up
 from boundedlab.data.filters import hp_cycle
 from boundedlab.data.preparing.restoring import Restoring
 
@@ -26,7 +26,7 @@ def levels(seed):
 
 def restored(name, data, **options):
     """Random paths of the model's series, what they become, and the sample's table."""
-    problem = pose(name, data, options)
+    problem = set_up(name, data, options)
     stored = json.loads(json.dumps(problem.sample.restore, allow_nan=False))
     generator = np.random.default_rng(1)
     paths = {key: generator.standard_normal((2, len(STEPS))) for key in problem.model.variables}
@@ -114,7 +114,7 @@ def test_prices_deviate_from_their_own_trailing_average_as_the_paths_say():
 
 def test_the_past_is_the_users_own_around_an_excluded_quarter():
     data = levels(0)
-    sample = pose("heuristic_switching", data, {"exclude": "2000Q3"}).sample
+    sample = set_up("heuristic_switching", data, {"exclude": "2000Q3"}).sample
     ways, kept = Restoring(sample.restore, sample.table).ways, ~sample.excluded
     for name in data:
         np.testing.assert_allclose(np.array(ways[name].past)[kept], data[name][1:][kept])

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from boundedlab import estimate
-from boundedlab.api.estimation import pose
+from boundedlab.catalogue.lookup import set_up
 from boundedlab.estimators.moments.matching import sample_target
 from boundedlab.estimators.posterior.sampler import summed
 from boundedlab.pipeline.config import load_study
@@ -88,8 +88,11 @@ def test_the_particle_likelihood_loses_the_quarters_left_out(levels):
     settings, model = load_study("lower_bound").settings, "bounded_notional"
     spec, choice = settings.specification, Filter(method="guided", particles=16)
     options = {"start": 1990, "end": 2005, "exclude": "1991Q1", "schedule": "fixed"}
-    problem, values = pose("lower_bound", levels, options), settings.published_means[model]
-    data, given = problem.series, (problem.fixed | values, 16)
+    problem, values = (
+        set_up("lower_bound", levels, options).problem,
+        settings.published_means[model],
+    )
+    data, given = problem.series, (problem.model.fixed | values, 16)
     height = summed(problem.model, data, [], *given)([], np.random.default_rng(0))
     solution = lower_bound.solve_model(spec, model, values)
     terms = lower_bound.run_filter(

@@ -78,7 +78,9 @@ def test_a_parameter_without_effect_has_no_standard_error():
     box, target = Box({"slope": (0, 1), "idle": (0, 1)}), moments.sample_target(draw(1, 99), 3, 5)
     batch = moments.one_by_one(lambda point: exact(dict(point, sigma=1)), 4)
     errors = moments.standard_errors(batch, target, box, {"slope": 0.5, "idle": 0.5})
-    assert all(map(math.isnan, errors.values()))
+    alone = moments.standard_errors(batch, target, Box({"slope": (0, 1)}), {"slope": 0.5})
+    assert math.isnan(errors["idle"])
+    assert errors["slope"] == pytest.approx(alone["slope"])
 
 
 @pytest.mark.parametrize("steps", [(moments.SMOOTH_STEP,), (0.05, 1e-3, 1e-6)])

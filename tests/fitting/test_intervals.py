@@ -4,7 +4,7 @@ import pytest
 import statsmodels.api as sm
 
 import boundedlab as bl
-from boundedlab.api.estimation import pose
+from boundedlab.catalogue.lookup import set_up
 
 pytestmark = pytest.mark.filterwarnings("ignore::boundedlab.EstimateWarning")
 MACRO = ["heuristic_switching", "animal_spirits", "cognitive_discounting"]
@@ -113,7 +113,7 @@ def test_a_filtered_model_gets_the_intervals_of_the_kalman_filter():
     ],
 )
 def test_the_default_is_exact_unless_an_option_is_the_papers(model, options, method):
-    assert pose(model, bl.get_model(model).simulate({}, 80), options).options.method == method
+    assert set_up(model, bl.get_model(model).simulate({}, 80), options).options.method == method
 
 
 def test_the_interval_of_a_biased_method_holds_its_estimate_and_the_truth():

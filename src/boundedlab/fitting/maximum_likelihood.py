@@ -170,9 +170,11 @@ class MaximumLikelihood(Estimator):
     def _starts(self, problem: Problem, surface: Surface, count: int) -> list:
         """With exact scores a climb is so cheap that no start needs to be screened."""
         if problem.offers(HasConditionalLaw):
-            with np.errstate(all="ignore"):
-                if starts := surface.random_starts(problem.generator, count):
-                    return starts
+            with np.errstate(all="ignore"), contextlib.suppress(ModelError):
+                return surface.random_starts(problem.generator, count) or problem.promising_starts(
+                    count
+                )
+            return []
         return problem.promising_starts(count)
 
     def _with_remarks(self, problem: Problem, fit: Fit) -> Fit:

@@ -45,6 +45,9 @@ def test_the_marginal_likelihood_is_likelihood_times_prior_over_posterior(genera
     outcomes, terms, variances = data[2:], regressors(data, 2)[:-1], np.array([1.2, 20.0])
     found = autoregressions.minnesota(outcomes, terms, variances)
     prior = np.diag([0.04 / 1.2, 0.04 / 20, 0.01 / 1.2, 0.01 / 20, 100])
+    # That is for lags at their means, which the constant then has to make up for.
+    centring = np.vstack([np.eye(4, 5), [*-terms[:, :4].mean(axis=0), 1]])
+    prior = centring @ prior @ centring.T
     posterior = np.linalg.inv(np.linalg.inv(prior) + terms.T @ terms)
     mean = posterior @ (np.linalg.inv(prior) @ np.eye(5, 2) + terms.T @ outcomes)
     assert found.coefficients == pytest.approx(mean)

@@ -278,5 +278,7 @@ def _rescaled(curvature: Floats, step: Floats, change: Floats) -> Floats:
     """Far from a peak, outer products are far too large. The last step shows by how much."""
     modelled = step @ curvature @ step
     return (
-        curvature * float(np.clip(step @ change / modelled, 1e-6, 1)) if modelled > 0 else curvature
+        curvature * float(np.clip(step @ change / modelled, 1e-14, 1))
+        if modelled > 0
+        else curvature
     )
