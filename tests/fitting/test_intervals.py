@@ -69,7 +69,7 @@ def test_fat_tails_widen_the_interval_of_a_scale():
     assert found.loc["sigma", "high"] - found.loc["sigma", "low"] == pytest.approx(
         3.92 * error, rel=0.1
     )
-    assert found.attrs["notes"][0].endswith("says: sigma.")
+    assert found.attrs["notes"][0].startswith("The intervals of sigma are widened")
 
 
 def test_a_filtered_model_gets_the_intervals_of_the_kalman_filter():
