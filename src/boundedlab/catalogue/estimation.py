@@ -9,7 +9,6 @@ from typing import TYPE_CHECKING, Any, Self
 
 import cloudpickle
 
-from boundedlab import moved
 from boundedlab.catalogue.options import FitOptions
 from boundedlab.data.preparing.sample import Sample
 from boundedlab.errors import ConfigError, DataError
@@ -19,6 +18,7 @@ from boundedlab.fitting.problem import Problem
 from boundedlab.interface.fit import Fit
 from boundedlab.interface.model import Model
 from boundedlab.models.setup import ModelSetup
+from boundedlab.moved import forwarded
 from boundedlab.progress import silent
 from boundedlab.seeds import stream
 
@@ -107,4 +107,4 @@ class Estimation:
             """Earlier releases had other attributes on `fit.problem`."""
             if name.startswith("_"):
                 raise AttributeError(name)
-            return getattr(moved.forwarded("own_data.problem", "Problem").of(self), name)
+            return getattr(forwarded("own_data.problem", "Problem").of(self), name)
