@@ -91,7 +91,7 @@ def test_the_opening_page_is_short_and_leads_with_contents_and_verdicts(page, re
     chapters = [f"chapter-{study}.html" for study in studies(report)]
     assert set(attributes(page, "nav a", "href")) > set(chapters)
     assert sorted(attributes(page, ".studies a", "href")) == sorted(chapters)
-    sentences = recorded("summary.csv").get("replication", [])
+    sentences = filter(None, recorded("summary.csv")["replication"])
     assert page.locator(".studies .replication strong").all_inner_texts() == list(sentences)
     files = {file.name for file in report.glob("*.csv")} | {"report.tex"}
     assert set(attributes(page, ".files a", "href")) >= files
@@ -255,6 +255,7 @@ def test_nothing_runs_off_the_pdfs_pages(report, tmp_path):
     if not shutil.which("pdflatex"):
         pytest.skip("needs pdflatex")
     assert typeset(report / "report.tex", tmp_path / "report.pdf") == []
+    assert "(U+" not in (report / "report.tex").read_text()
 
 
 def test_the_pdfs_contents_give_each_exhibits_page(report):

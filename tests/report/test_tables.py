@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from boundedlab.pipeline.typeset import typeset
 from boundedlab.report.render import render
 from boundedlab.report.table import Heading, Number, Table, cell_text
-from boundedlab.report.text import mathml, to_latex
+from boundedlab.report.text import mathml, tex, to_latex, to_plain
 from boundedlab.report.verdicts import Published, judge
 from boundedlab.report.wording import tally
 
@@ -79,3 +79,8 @@ def test_a_sign_is_set_apart_from_a_subtraction_and_log_from_its_argument():
     markup = mathml(r"g = -0.4 - \log p")
     assert markup.count('form="prefix"') == 1
     assert markup.count("<mspace") == 1
+
+
+def test_mathematics_that_was_stored_as_plain_text_is_typeset_again():
+    stored = to_plain(tex(r"$\bar m$ & $\phi$"))
+    assert to_latex(stored) == r"\ensuremath{\bar{m}} {\&} \ensuremath{\phi}"

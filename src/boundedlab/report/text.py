@@ -110,10 +110,22 @@ _ENCODER = UnicodeToLatexEncoder(
 _LAST_LATIN, _GREEK, _SYMBOLS = 0x17F, range(0x391, 0x3CA), range(0x2010, 0x2270)
 # Within those ranges, what the encoder writes for these needs packages that we do not load.
 _UNSET = "\x7fŉℋℐℒℛℬℰℱℳ⅓⅔⅕⅖⅗⅘⅙⅚⅛⅜⅝⅞↜↝⇅⇵∟∬∭∯∰∱∻∾≆≋≌≙≛"
+# Mathematics that was stored as plain text, as in the recorded verdicts, has these.
+_ACCENTS = {"\u0302": "hat", "\u0303": "tilde", "\u0304": "bar", "\u0305": "bar"}
+_VARIANTS = {"\u03d5": r"\phi", "\u03f5": r"\epsilon", "\u03d1": r"\vartheta"}
 
 
 @cache
 def _escape_latex(text: str) -> str:
+    def as_maths(sign: str) -> str:
+        source = _VARIANTS.get(sign) or f"\\{_ACCENTS[sign[1]]}{{{sign[0]}}}"
+        return f"\\ensuremath{{{source}}}"
+
+    parts = re.split(f"([A-Za-z][{''.join(_ACCENTS)}]|[{''.join(_VARIANTS)}])", text)
+    return "".join(as_maths(one) if n % 2 else _escape_prose(one) for n, one in enumerate(parts))
+
+
+def _escape_prose(text: str) -> str:
     def printable(character: str) -> str:
         point = ord(character)
         known = point <= _LAST_LATIN or point in _GREEK or point in _SYMBOLS
