@@ -13,7 +13,7 @@ NAN = math.nan
 
 def league(scores, p_values):
     columns = {"log_score_4": scores, "set_p_value_4": p_values}
-    table = pd.DataFrame(columns, index=list("abc"))
+    table = pd.DataFrame(columns, index=list("abcdefghi")[: len(scores)])
     return SimpleNamespace(table=table.assign(in_set_4=table["set_p_value_4"] > 0.1))
 
 
@@ -25,6 +25,7 @@ def league(scores, p_values):
         ([-3, -1, -2], [0, 1, 0.4], "lead over c could be luck. Only a trails by more than luck."),
         ([-3, -1, -2], [NAN] * 3, "b forecasts best, but there are too few forecasts to say"),
         ([NAN, -1, -2], [NAN, 1, 0.4], "b forecasts best, but its lead over c could be luck."),
+        (range(9), [0] * 4 + [1] * 5, "over 4 rivals could be luck. The other 4 trail by more"),
         ([NAN, -1, NAN], [NAN, 1, NAN], "4 periods ahead, only b gave forecasts."),
     ],
 )

@@ -3,6 +3,8 @@
 from boundedlab.experiments.race.league import League
 from boundedlab.report.wording import listed
 
+_MOST_NAMED = 3
+
 
 def winners(league: League) -> list[str]:
     """A statement for each horizon."""
@@ -27,11 +29,10 @@ def winner(league: League, horizon: int) -> str:
         return f"{won}, and by more than luck."
     if not beaten:
         return f"{won}, but its lead over {'every rival' if kept[1:] else kept[0]} could be luck."
+    close = listed(kept) if len(kept) <= _MOST_NAMED else f"{len(kept)} rivals"
+    behind = f"Only {listed(beaten)}" if len(beaten) <= _MOST_NAMED else f"The other {len(beaten)}"
     trail = "trail" if beaten[1:] else "trails"
-    return (
-        f"{won}, but its lead over {listed(kept)} could be luck. Only {listed(beaten)} {trail} by "
-        "more than luck."
-    )
+    return f"{won}, but its lead over {close} could be luck. {behind} {trail} by more than luck."
 
 
 def winners_note(league: League) -> str:
