@@ -25,8 +25,8 @@ STUDY = Study(
         "doi:10.1016/j.jedc.2022.104585."
     ),
     finding=tex(
-        "The estimator works as the paper says, and switching between rules is significant in US "
-        r"data. The bias in $\tau$ comes from the kernel; the exact likelihood removes it."
+        "The estimator works as the paper says. US switching is significant by the exact "
+        r"likelihood, but weaker than published. The bias in $\tau$ comes from the kernel."
     ),
     key_figure="extra_bias_figure",
     account=Path(__file__).parents[1] / "account.md",
