@@ -1,5 +1,7 @@
 """The object that is given is the one that is fitted, and no edit leaks."""
 
+import pickle
+
 import pytest
 from scipy import stats
 
@@ -97,3 +99,8 @@ def test_an_option_without_effect_is_named(prices, option):
     fit = bl.estimate("brock_hommes", prices, method="exact", **option)
     assert f"The option '{next(iter(option))}' has no effect" in " ".join(fit.warnings)
     assert "no effect" not in " ".join(bl.estimate("brock_hommes", prices, starts=2).warnings)
+
+
+def test_a_model_that_was_pickled_has_no_edits(prices):
+    model = pickle.loads(pickle.dumps(bl.get_model("brock_hommes")))
+    assert bl.estimate(model, prices).parameters == bl.estimate("brock_hommes", prices).parameters

@@ -1,5 +1,6 @@
 """One row of the catalogue, and the way from it and a user's data to an estimation."""
 
+import copy
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import partial
@@ -76,7 +77,9 @@ class Entry:
         edits, model = self.edits, self.setup.build(options or self.options(), sample)  # type: ignore[call-arg]
         bounds, fix, priors = (edits.pop(key, None) for key in _PARAMETERS)
         model = model.replace(fix=fix, bounds=bounds, priors=priors)
-        vars(model).update(edits)
+        vars(model).update(
+            {key: copy.copy(one) if isinstance(one, dict) else one for key, one in edits.items()}
+        )
         return model
 
     def model(self, options: Any, sample: Sample | None) -> Model:
@@ -157,4 +160,4 @@ def _same(now: object, before: object) -> bool:
     """Bounds that were typed again were chosen, even if they equal the usual range."""
     if isinstance(now, dict) and isinstance(before, dict):
         return now.keys() == before.keys() and all(_same(now[key], before[key]) for key in now)
-    return now is before
+    return now == before if isinstance(now, float | int | str) else now is before
