@@ -37,10 +37,11 @@ format: $(VENV)/.tests
 	$(BIN)/snakefmt Snakefile workflow/Snakefile rules
 
 # One BLAS thread, so that ours and the peers get one core each.
-bench: $(VENV)/.runs $(VENV)/peer/.installed $(VENV)/black-it/.installed $(VENV)/jax/.installed
+bench: $(VENV)/.runs $(VENV)/peer/.installed $(VENV)/black-it/.installed $(VENV)/jax/.installed \
+		$(VENV)/dsgelab/.installed
 	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m benchmarks --peer-python $(VENV)/peer/bin/python \
 		--black-it-python $(VENV)/black-it/bin/python --jax-python $(VENV)/jax/bin/python \
-		$(if $(DATA),--data "$(DATA)")
+		--dsgelab-python $(VENV)/dsgelab/bin/python $(if $(DATA),--data "$(DATA)")
 
 schema: $(VENV)/.runs
 	$(BIN)/python -c "from boundedlab.pipeline.config import schema; print(schema(), end='')" \

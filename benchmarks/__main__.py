@@ -13,6 +13,7 @@ from benchmarks import (
     own_models,
     readings,
     robust_set,
+    smets_wouters,
 )
 from boundedlab.files import write_text
 
@@ -20,6 +21,7 @@ parser = argparse.ArgumentParser(prog="python -m benchmarks")
 parser.add_argument("--peer-python", type=Path, required=True, help="a Python that has `particles`")
 parser.add_argument("--black-it-python", type=Path, help="a Python that has `black_it`")
 parser.add_argument("--jax-python", type=Path, help="a Python that has `jax`")
+parser.add_argument("--dsgelab-python", type=Path, help="a Python that has `dsgelab`")
 parser.add_argument(
     "--dynare", type=Path, default=Path("/usr/lib/dynare/matlab"), help="Dynare's matlab folder"
 )
@@ -37,12 +39,15 @@ if __name__ == "__main__":
     options = parser.parse_args()
     has_dynare = options.dynare.is_dir() and shutil.which("octave")
     if not has_dynare:
-        print(f"linear_fit is left out: it needs Octave, and Dynare in {options.dynare}.")
+        print(f"The races with Dynare are left out: they need Octave, and {options.dynare}.")
     races = pd.DataFrame(
         [
             *fits.brock_hommes_fit(options.jax_python),
             *fits.heuristic_switching_fit(options.jax_python),
             *([linear_fit.linear_fit(options.dynare)] if has_dynare else []),
+            *smets_wouters.smets_wouters_likelihood(
+                options.dynare if has_dynare else None, options.dsgelab_python
+            ),
             *filters.filter_races(options.peer_python, options.data),
             *robust_set.robust_set(),
         ]

@@ -82,14 +82,16 @@ model(linear);
 # k2 = (1 - k1)*gamma^2*varphi;
 # pi1 = iota_p/(1 + growth_discount*iota_p);
 # pi2 = growth_discount/(1 + growth_discount*iota_p);
-# pi3 = (1 - growth_discount*xi_p)*(1 - xi_p)
-        /((1 + growth_discount*iota_p)*xi_p*((Phi - 1)*kimball_p + 1));
+# calvo_p = (1 - growth_discount*xi_p)*(1 - xi_p)/xi_p;
+# pi3 = calvo_p/((1 + growth_discount*iota_p)*((Phi - 1)*kimball_p + 1));
 # w1 = 1/(1 + growth_discount);
 # w2 = w1*(1 + growth_discount*iota_w);
 # w3 = w1*iota_w;
 # w4 = w1*(1 - growth_discount*xi_w)*(1 - xi_w)/(xi_w*((phi_w - 1)*kimball_w + 1));
 
 # real_rate = r - pi(+1);
+# gap = y - y_flex;
+# last_gap = y(-1) - y_flex(-1);
 
 @#for e in economies
 # mu_w@{e} = w@{e} - sigma_l*l@{e} - (c@{e} - habit*c@{e}(-1))/(1 - habit);
@@ -126,7 +128,7 @@ pi = pi1*pi(-1) + pi2*pi(+1) - pi3*mu_p + eps_p;
 [name='wages']
 w = w1*w(-1) + (1 - w1)*(w(+1) + pi(+1)) - w2*pi + w3*pi(-1) - w4*mu_w + eps_w;
 [name='policy rule']
-r = rho*r(-1) + (1 - rho)*(r_pi*pi + r_y*(y - y_flex)) + r_dy*diff(y - y_flex) + eps_r;
+r = rho*r(-1) + (1 - rho)*(r_pi*pi + r_y*gap) + r_dy*(gap - last_gap) + eps_r;
 
 @#for s in ["a", "b", "i", "r"]
 eps_@{s} = rho_@{s}*eps_@{s}(-1) + eta_@{s};
@@ -136,10 +138,10 @@ eps_g = rho_g*eps_g(-1) + eta_g + rho_ga*eta_a;
 eps_@{s} = rho_@{s}*eps_@{s}(-1) + eta_@{s} - ma_@{s}*eta_@{s}(-1);
 @#endfor
 
-dy = gamma_bar + diff(y);
-dc = gamma_bar + diff(c);
-dinve = gamma_bar + diff(i);
-dw = gamma_bar + diff(w);
+dy = gamma_bar + y - y(-1);
+dc = gamma_bar + c - c(-1);
+dinve = gamma_bar + i - i(-1);
+dw = gamma_bar + w - w(-1);
 labobs = l_bar + l;
 pinfobs = pi_bar + pi;
 robs = r_bar + r;

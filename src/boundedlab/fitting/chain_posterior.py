@@ -19,8 +19,8 @@ _MOST_DRAWS = 20_000
 
 
 class ChainPosterior(Posterior):
-    particles: ParticleCount = Field(default=200, ge=16, le=20_000)
-    """Of parameters. Each goes on as a Markov chain, until it is worth six independent draws."""
+    particles: ParticleCount = Field(default=100, ge=16, le=5000)
+    """Of parameters. Each goes on as a Markov chain, until it is worth ten independent draws."""
     starts: StartCount = 5
     """Searches: from the model's starting values, and from draws of the prior."""
     threads: JobCount | None = None
@@ -53,7 +53,8 @@ class ChainPosterior(Posterior):
         else:
             fault = (
                 f"the chains still disagree about {names[sampled.effective_sizes.argmin()]}, so no "
-                "number here is reliable. Use more particles or more starts, or tighter priors"
+                "number here is reliable. The posterior may have modes far apart. Narrow the "
+                "priors or the bounds"
             )
         ends = np.quantile(every, [0.05, 0.95], axis=0)
         return Fit(

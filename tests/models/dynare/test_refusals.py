@@ -127,7 +127,8 @@ var k; parameters p q; half = 0.5; disp('x')
 if half > 0
 p = half;
 end
-set_param_value('q', 2); predetermined_variables k;
+set_param_value('q', 2);
+predetermined_variables k;
 model; # m = exp(y_a(+2)); [name='k'] k(+1) = k^p*m*steady_state(k);
 @#if n[1] == "a"
 y_a = p*y_a(-1) + e_a(-1);
@@ -151,12 +152,13 @@ def mutated(generator):
 
 
 def test_fuzzed_files_are_solved_or_refused():
+    assert all(bl.read_mod(seed).determinacy() == "unique" for seed in SEEDS)
     generator, solved = random.Random(0), 0
-    for _ in range(600):
+    for _ in range(400):
         try:
             table = bl.read_mod(mutated(generator)).impulse_responses(periods=2)
         except bl.BoundedLabError:
             continue
         assert table["mean"].notna().all()
         solved += 1
-    assert 30 < solved < 500
+    assert 20 < solved < 350

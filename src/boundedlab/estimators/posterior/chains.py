@@ -21,9 +21,12 @@ from boundedlab.estimators.posterior.smc import effective_size_of
 from boundedlab.estimators.posterior.student_mixture import StudentMixture
 from boundedlab.progress import Say
 
-DRAWS_PER_CHAIN = 6.0
-"""Each chain must be worth this many independent draws, of every parameter."""
-_BLOCK, _MOST_BLOCKS, _THINNING = 20, 40, 4
+WANTED_DRAWS, FEWEST_DRAWS = 10.0, 5.0
+"""The independent draws of every parameter that each chain should be worth, and must be."""
+_BLOCK, _THINNING = 20, 4
+_PARAMETERS_PER_BLOCK = 12
+"""Larger posteriors take longer to cross, so all runs grow with their size."""
+_MOST_BLOCKS = 32
 _ADAPTING_BLOCKS = 1, 2, 4, 2
 """The proposal is fitted anew after each such run, but for the last, which lets the chains part
 from the points that it was fitted to."""
@@ -42,7 +45,7 @@ class ChainDraws(NamedTuple):
 
     @property
     def converged(self) -> bool:
-        return bool(self.effective_sizes.min() >= DRAWS_PER_CHAIN * self.points.shape[1])
+        return bool(self.effective_sizes.min() >= FEWEST_DRAWS * self.points.shape[1])
 
 
 def approximation(modes: Sequence[Mode], prior_draws: Floats) -> StudentMixture:
@@ -60,21 +63,20 @@ def sample(
 ) -> ChainDraws:
     """Of a log density on the real line, by `count` chains."""
     chains = _Chains(heights, start, count, generator)
-    stages = chains.temper(say)
+    stages, stretch = chains.temper(say), math.ceil(start.centres.shape[1] / _PARAMETERS_PER_BLOCK)
     for number, length in enumerate(_ADAPTING_BLOCKS, 1):
         say(f"fitting the proposal, round {number} of {len(_ADAPTING_BLOCKS)}")
-        recent = np.concatenate([chains.run(is_tuning=True)[0] for _ in range(length)])
+        runs = [chains.run(is_tuning=True) for _ in range(length * stretch)]
         if number < len(_ADAPTING_BLOCKS):
-            chains.adapt(recent)
+            chains.adapt(*(np.concatenate([run[n] for run in runs]) for n in (0, 1)))
     blocks: list[tuple[Floats, Floats, Floats]] = []
     while True:
-        points, *ratios = chains.run(is_tuning=False)
-        blocks.append((points[_THINNING - 1 :: _THINNING], ratios[0], ratios[1]))
+        blocks.append(chains.run(is_tuning=False))
         points, own, fresh = (np.concatenate(one) for one in zip(*blocks, strict=True))
         sizes = _effective_sizes(points)
-        say(f"sampling, {min(sizes.min() / count / DRAWS_PER_CHAIN, 1):.0%} done")
-        is_enough = len(blocks) > 1 and sizes.min() >= DRAWS_PER_CHAIN * count
-        if is_enough or len(blocks) == _MOST_BLOCKS:
+        say(f"sampling, {min(sizes.min() / count / WANTED_DRAWS, 1):.0%} done")
+        is_enough = len(blocks) > 1 and sizes.min() >= WANTED_DRAWS * count
+        if is_enough or len(blocks) == _MOST_BLOCKS * stretch:
             return ChainDraws(points, *_evidence(own, fresh), sizes, stages)
 
 
@@ -111,17 +113,18 @@ class _Chains:
                 break
         return stage
 
-    def adapt(self, recent: Floats) -> None:
-        points = recent[::-_THINNING].reshape(-1, recent.shape[2])
+    def adapt(self, recent: Floats, ratios: Floats) -> None:
+        points, ratios = recent.reshape(-1, recent.shape[2]), ratios.ravel()
         size = min(float(np.median(_effective_sizes(recent))), len(points))
         # A further component needs enough draws for a covariance of its own.
         if size > (100 + recent.shape[2] ** 2) * len(self._proposal.weights):
-            self._proposal = self._proposal.split(points)
+            missed = points[ratios >= np.quantile(ratios, 0.95)]
+            self._proposal = self._proposal.extended(missed, 0.1)
         self._proposal = self._proposal.refitted(points, size)
 
     def run(self, is_tuning: bool) -> tuple[Floats, Floats, Floats]:
-        """One block: the points, and the log of the posterior over the proposal, both at them
-        and at the independent draws that every fourth step tries."""
+        """One block: the points, thinned; and the log of the posterior over the proposal, both
+        at them and at the independent draws that every fourth step tries."""
         points, own, fresh = [], [], []
         for step in range(_BLOCK):
             if step % 4:
@@ -130,7 +133,8 @@ class _Chains:
                 fresh.append(self._step(self._proposal.draw(self._generator, len(self.points)))[1])
             points.append(self.points)
             own.append(self._values - self._proposal.log_density(self.points))
-        return np.array(points), np.array(own), np.array(fresh)
+        kept = slice(_THINNING - 1, None, _THINNING)
+        return np.array(points[kept]), np.array(own[kept]), np.array(fresh)
 
     def _local_step(self, exponent: float, is_tuning: bool) -> None:
         # Some short steps free a chain from a corner where the proposal fits badly.

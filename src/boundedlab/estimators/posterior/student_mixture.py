@@ -66,19 +66,16 @@ class StudentMixture:
             mixture = type(self)(weights, centres, shapes)
         return mixture
 
-    def split(self, points: Floats) -> Self:
-        """With the heaviest component in two halves, along the axis on which it fits worst."""
-        k = int(self.weights[:-1].argmax())
-        own = self._log_parts(self._distances(points)).argmax(axis=1) == k
-        standard = (points[own] - self.centres[k]) @ self._inverse_roots[k].T
-        skew = np.square(standard).sum(axis=1) @ standard
-        shift = self._roots[k] @ skew / max(float(np.linalg.norm(skew)), 1e-300) / 2
-        weights, centres = self.weights.copy(), self.centres.copy()
-        weights[k], centres[k] = weights[k] / 2, centres[k] - shift
+    def extended(self, missed: Floats, weight: float) -> Self:
+        """With one more component, in the midst of points that it reaches too seldom."""
+        centre = missed.mean(axis=0)
+        nearest = self._log_parts(self._distances(centre[None]))[0, :-1].argmax()
         return type(self)(
-            np.append(weights[k], weights),
-            np.vstack([centres[k] + 2 * shift, centres]),
-            [self.shapes[k], *self.shapes],
+            np.r_[
+                weight, self.weights[:-1] * (1 - weight / self.weights[:-1].sum()), self.weights[-1]
+            ],
+            np.vstack([centre, self.centres]),
+            [self.shapes[nearest], *self.shapes],
         )
 
     def _noise(self, generator: np.random.Generator, parts: Integers) -> Floats:
