@@ -56,7 +56,13 @@ def smets_wouters_likelihood(dynare: Path | None, dsgelab_python: Path | None) -
         if dynare:
             file.write_text(text + _TIMING)
             said = subprocess.check_output(
-                ["octave", "--no-gui", "--quiet", "--eval", "addpath(getenv('DYNARE')); dynare race"],
+                [
+                    "octave",
+                    "--no-gui",
+                    "--quiet",
+                    "--eval",
+                    "addpath(getenv('DYNARE')); dynare race",
+                ],
                 cwd=scratch,
                 env=os.environ | {"DYNARE": str(dynare.resolve())},
                 text=True,

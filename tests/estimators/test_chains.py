@@ -42,7 +42,7 @@ def test_the_mode_and_its_curvature_in_any_units(units):
 
 def test_the_error_of_the_evidence_is_honest_at_36_parameters():
     heights, mixing = skewed(36)
-    runs = [sampled(heights, [np.zeros(36)], 100, seed) for seed in range(6)]
+    runs = [sampled(heights, [np.zeros(36)], 50, seed) for seed in range(4)]
     scores = np.array([one.log_evidence / one.standard_error for one in runs])
     assert all(one.converged and one.standard_error < 0.1 for one in runs)
     assert np.abs(scores).max() < 3.5

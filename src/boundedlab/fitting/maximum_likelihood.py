@@ -76,6 +76,7 @@ class MaximumLikelihood(Estimator):
             errors = self.errors(problem).sandwich
             fit = self._with_remarks(problem, fit)
         tried = f"{self.starts} random starts" if self.starts > 1 else "one random start"
+        tried = tried.replace("random ", "") if problem.model.starting_values else tried
         words = f"Exact maximum likelihood from {tried}. Sandwich standard errors."
         return replace(fit, standard_errors=errors, description=words)
 

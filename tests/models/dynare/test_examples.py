@@ -1,6 +1,7 @@
 """The shipped models, against what Dynare 5.3 gives for the authors' own."""
 
 import os
+import re
 from pathlib import Path
 
 import numpy as np
@@ -74,3 +75,18 @@ def test_the_three_equation_model_has_galis_closed_form():
     scale = 0.3 / ((1 - 0.99 * 0.8) * (2 * (1 - 0.8) + 0.125) + 0.1 * (1.5 - 0.8))
     assert found["output_gap"] == pytest.approx((1 - 0.99 * 0.8) * scale)
     assert found["inflation"] == pytest.approx(0.1 * scale)
+
+
+def test_the_pages_examples_run(monkeypatch):
+    monkeypatch.chdir(workflow_root())
+    first, second = re.findall(
+        r"```python\n(.*?)```", Path("docs/dynare.md").read_text(), re.DOTALL
+    )
+    names = {}
+    exec(first, names)
+    fit = names["fit"]
+    assert fit.converged
+    assert fit.intervals().loc["rho_i", "low"] < 0.7 < fit.intervals().loc["rho_i", "high"]
+    exec(second, names)
+    assert names["model"].bounds["kappa"] == (0.01, np.inf)
+    assert (names["model"].usual["beta"], len(names["model"].priors)) == (0.995, 11)

@@ -14,6 +14,7 @@ from boundedlab.core.linear.first_order import DeterminacyError
 from boundedlab.core.linear.qz import Determinacy
 from boundedlab.errors import ConfigError, ModelError, suggestion
 from boundedlab.interface import responses
+from boundedlab.interface.frames import oldest_first, warn_of_absent_rows
 from boundedlab.interface.model import PARTICLES, Model, Parameters, check_count
 from boundedlab.interface.priors import law_of
 from boundedlab.models.dynare.calibration import file_parameters, needs_matlab, pair_named
@@ -135,6 +136,7 @@ class DynareModel(Model):
 
         The first `presample` rows are filtered, and left out of the sum.
         """
+        warn_of_absent_rows(data)
         series = self.as_array(data)
         check_count("presample", presample, 0, len(series) - 1)
         with self._explained("has no likelihood"):
@@ -148,7 +150,7 @@ class DynareModel(Model):
         with self._explained("cannot be smoothed"):
             found = self._solved(values, initial).smoothed(series)
         columns = np.hstack([found.variables, found.shocks @ self._square_root(values, 0).T])
-        rows = data.index if isinstance(data, pd.DataFrame | pd.Series) else None
+        rows = oldest_first(data).index if isinstance(data, pd.DataFrame | pd.Series) else None
         return pd.DataFrame(columns, rows, [*self.variables, *self.shocks])
 
     def log_prior(self, parameters: Parameters | None = None) -> float:

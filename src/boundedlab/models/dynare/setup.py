@@ -85,6 +85,9 @@ def _sample(model: DynareModel, data: UserData, options: Any) -> tuple[Sample, i
             + ". The options of those names replace the file's."
         )
     seen = np.flatnonzero(sample.table.iloc[first:][: count or None].notna().any(axis=1))
+    # Empty rows at the ends go, unless the sample was told to begin with them.
+    if len(seen) and not options.start and (options.first_obs or "first_obs" in model.file.options):
+        seen = np.r_[0, seen]
     sample = sample.rows(slice(first + seen[0], first + seen[-1] + 1) if len(seen) else slice(0))
     table, free = sample.table, len({*model.bounds, *options.bounds} - options.fix.keys())
     if empty := [name for name in model.observed if table[name].isna().all()]:
