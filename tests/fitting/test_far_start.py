@@ -56,3 +56,19 @@ def test_a_start_that_is_true_or_idle_is_left_alone():
     fits = [bl.estimate(lags, one, starts=2) for one in rising]
     fits.append(bl.estimate(lags, 100 + series(0.0), fix={"rho": 0}))
     assert [fit.warnings for fit in fits] == [[]] * 6
+
+
+def test_a_belief_that_remembers_its_start_is_not_passed_off_as_mended():
+    @bl.model(
+        parameters={"gain": (0, 1), "sigma": (0.1, 50)},
+        variables={"y": 0.0, "belief": 0.0},
+        shocks=["e"],
+        observed=["y"],
+    )
+    def adaptive(p, last, shock, now):
+        now.belief = last.belief + p.gain * (last.y - last.belief)
+        now.y = now.belief + p.sigma * shock.e
+
+    fit = bl.estimate(adaptive, 100 + adaptive.simulate({"gain": 0.3, "sigma": 1}, 200))
+    assert "bears on the fit" in fit.warnings[-1]
+    assert fit.shocks()["e"].notna().all()

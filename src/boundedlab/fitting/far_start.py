@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import replace
-from typing import NamedTuple
+from typing import NamedTuple, Protocol, runtime_checkable
 
 import numpy as np
 
@@ -12,14 +12,20 @@ from boundedlab.fitting.maximum_likelihood import MaximumLikelihood
 from boundedlab.fitting.problem import Problem
 from boundedlab.interface.abilities import HasDynamics, HasLikelihood, require
 from boundedlab.interface.fit import Fit
+from boundedlab.interface.model import Model
 
 _MOST_ROWS = 8
 # In log points. Under the model, a term is this far below the median about once in 30,000.
 _OUTLIER = 8.0
 # What the other terms gain without the first. 2 is a move of two standard errors.
 _NOTABLE, _DECISIVE = 2.0, 10.0
-_FAR_IN_STEPS = 6.0
+_FAR_IN_SDS, _NO_EFFECT = 6.0, 1e-4
 _REMEDY = "Set the starting values in 'variables' nearer the data"
+
+
+@runtime_checkable
+class HasStart(Protocol):
+    def starting_from(self, state: Floats) -> Model: ...
 
 
 class FarStart(NamedTuple):
@@ -57,7 +63,7 @@ def _by_refit(problem: Problem, fit: Fit) -> FarStart | None:
     spreads = np.linalg.norm(scores[first:], axis=0)
     moves = np.abs(problem.box.vector(other.parameters) - problem.box.vector(fit.parameters))
     name = problem.box.names[int((moves * spreads).argmax())]
-    if gain > _DECISIVE and 0 < rows < first:
+    if gain > _DECISIVE and 0 < rows < first and _is_forgotten(problem, other, rows):
         taken = "The first row is" if rows == 1 else f"The first {rows} rows are"
         return FarStart(
             rows,
@@ -67,9 +73,21 @@ def _by_refit(problem: Problem, fit: Fit) -> FarStart | None:
         )
     return FarStart(
         0,
-        f"The model starts far from the data. Without the first {first} rows, {name} would be "
-        f"{other.parameters[name]:.3g}. {_REMEDY}, or take rows as given with 'presample'.",
+        f"The model starts far from the data, and that bears on the fit: leaving out the first "
+        f"{first} rows moves {name} to {other.parameters[name]:.3g}. {_REMEDY}, or take more rows "
+        "as given with 'presample'.",
     )
+
+
+def _is_forgotten(problem: Problem, fit: Fit, rows: int) -> bool:
+    """Lags forget the start after a few rows. A belief that adapts slowly does not."""
+    if not isinstance(model := problem.model, HasStart):
+        return False
+    dynamics = require(model, HasDynamics).dynamics(problem.values(fit.parameters))
+    state = dynamics.history(problem.series, problem.streams("start")).states[rows]
+    moved = replace(problem, model=model.starting_from(state))
+    one, other = (each.densities(fit.parameters)[rows:] for each in (problem, moved))
+    return bool(np.abs(one - other).max() < _NO_EFFECT)
 
 
 def _gain_by_score(scores: Floats, first: int) -> float:
@@ -93,12 +111,12 @@ def _by_states(problem: Problem, fit: Fit) -> FarStart | None:
     start, later = states[0], states[1 + len(states) // 8 :]
     nearest = np.clip(start, later.min(axis=0), later.max(axis=0))
     steps = np.diff(later, axis=0).std(axis=0)
-    is_far = (np.abs(start - nearest) > _FAR_IN_STEPS * later.std(axis=0)) & (steps > 0)
+    is_far = (np.abs(start - nearest) > _FAR_IN_SDS * later.std(axis=0)) & (steps > 0)
     starts = np.stack([start, np.where(is_far, nearest, start)])
     paths = dynamics.run(starts, np.zeros((2, _MOST_ROWS, len(model.shocks))))[0]
     observed = [model.variables.index(name) for name in model.observed]
     shifts = np.abs(paths[1] - paths[0])[:, observed]
-    if not (shifts > np.diff(problem.series, axis=0).std(axis=0)).any():
+    if not (shifts > _NO_EFFECT * problem.series.std(axis=0)).any():
         return None
     return FarStart(
         0,

@@ -91,6 +91,12 @@ class StepModel(Model):
         other.step = other._frozen.snapshot.step
         return other
 
+    def starting_from(self, state: Floats) -> Self:
+        other = copy.copy(self)
+        other._start = tuple(state.tolist())
+        other.start = dict(zip(self.variables, other._start, strict=True))
+        return other
+
     def __copy__(self) -> Self:
         other = object.__new__(type(self))
         vars(other).update(vars(self), _in_doubt=True)
