@@ -57,7 +57,11 @@ def test_an_empty_row_without_dates_is_a_gap(tmp_path, kind, columns):
 
 def test_blank_lines_between_rows_of_several_columns_are_only_spacing(tmp_path):
     text = FRAME.to_csv(index=False)
-    for spaced in (text.replace("\n", "\n\n"), text.replace("1.5\n", "1.5\n\n", 3)):
+    for spaced in (
+        text.replace("\n", "\n\n"),
+        text.replace("1.5\n", "1.5\n\n", 3),
+        f"A title\n{text}",
+    ):
         (path := tmp_path / "data.csv").write_text(spaced)
         assert list(sample(path).table["y"]) == list(VALUES)
 
@@ -76,7 +80,9 @@ def test_times_of_day_are_kept_however_they_are_written(tmp_path):
     apart = FRAME.assign(date=hours.index.date, time=hours.index.strftime("%H:%M"))
     hours.to_csv(tmp_path / "one.csv")
     apart.to_csv(tmp_path / "two.csv", index=False)
-    for data in (hours, hours[::-1], tmp_path / "one.csv", tmp_path / "two.csv"):
+    unix = FRAME.assign(date=hours.index.as_unit("s").astype(int))
+    serial = FRAME.assign(date=43831 + np.arange(100) / 24)
+    for data in (hours, hours[::-1], tmp_path / "one.csv", tmp_path / "two.csv", unix, serial):
         assert sample(data).table["y"].to_dict() == hours["y"].to_dict()
     assert len(sample(hours, end="2020-01-02").table) == 48
     assert len(sample(hours, duplicates="last").table) == 5

@@ -4,7 +4,7 @@ import datetime
 import re
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
-from itertools import pairwise
+from itertools import pairwise, takewhile
 
 from boundedlab.data.reading import counted_dates, date_columns, words
 from boundedlab.data.reading.cells import Cell, Row, Sheet, as_text, quoted
@@ -121,7 +121,10 @@ def _named_dates(
 
 def undated_layout(sheet: Sheet) -> Layout | None:
     """A header over numbers, and text that cannot be dates. Consecutive days stand in for those."""
-    header, *body = sheet.rows or [Row(0, [])]
+    # A title is narrower than the header.
+    top = list(takewhile(lambda row: not has_numbers(row), sheet.rows[:SAMPLE_ROWS]))
+    widths = [len(row.cells) - row.cells.count("") for row in top]
+    header, *body = sheet.rows[widths.index(max(widths)) if top else 0 :] or [Row(0, [])]
     if not body or has_numbers(header, ()) or not any(map(has_numbers, body)):
         return None
     width = max(len(row.cells) for row in body)

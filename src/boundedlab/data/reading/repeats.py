@@ -15,6 +15,7 @@ from boundedlab.data.reading.layout import Layout
 from boundedlab.data.reading.numbers import readings
 from boundedlab.errors import DataError
 
+_SECONDS_A_DAY = 86_400
 _OFFSET = re.compile(r"(?<=:\d\d) ?[+-]\d\d:?\d\d$")
 
 
@@ -78,7 +79,9 @@ def _time_in_date(cell: Cell) -> float:
     if (time := time_of_day(cell)) is not None:
         return time
     number = date_number(cell) or 0.0
-    return unix_seconds(number) if number >= 1e8 else number % 1 * (number > 2200)
+    if number >= 1e8:
+        return unix_seconds(number) % _SECONDS_A_DAY
+    return round(number % 1 * _SECONDS_A_DAY) * (number > 2200)
 
 
 def _time(cell: Cell) -> float:
