@@ -69,7 +69,7 @@ class StudentMixture:
     def extended(self, missed: Floats, weight: float) -> Self:
         """With one more component, in the midst of points that it reaches too seldom."""
         centre = missed.mean(axis=0)
-        nearest = self._log_parts(self._distances(centre[None]))[0, :-1].argmax()
+        nearest = int(self._log_parts(self._distances(centre[None]))[0, :-1].argmax())
         return type(self)(
             np.r_[
                 weight, self.weights[:-1] * (1 - weight / self.weights[:-1].sum()), self.weights[-1]
