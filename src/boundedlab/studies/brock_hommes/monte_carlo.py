@@ -78,10 +78,12 @@ class CellExperiment:
                 continue
             assumed = truth | {NOISE: cell.assumed_scale or cell.scale}
             table = tabulate(draw_noise(generator, cell.assumed_law or cell.law, cell.draws))
-            yield (
-                market_problem(model, path[cell.burn_in - LAGS :, None], box, bounded, assumed),
-                table,
+            problem = market_problem(
+                model, path[cell.burn_in - LAGS :, None], box, bounded, assumed
             )
+            # Its likelihood is also drawn and probed around the truth.
+            search_of(problem).likelihood = search_of(problem).likelihood.holding(assumed)
+            yield problem, table
 
 
 def experiments(grids: dict[str, CellGrid], runs: int, seed: int) -> list[CellExperiment]:
