@@ -47,8 +47,8 @@ class ChainPosterior(Posterior):
         notes = [f"The model had no solution at {failed} of {posterior.evaluations} points tried."]
         if sampled.converged:
             notes.append(
-                f"The log marginal likelihood has a standard error of {error:.2g}. Each mean rests "
-                f"on an effective sample size of at least {size:.0f}."
+                f"The log marginal likelihood has a standard error of {error:.2g}. The smallest "
+                f"effective sample size of a parameter is {size:.0f}."
             )
         else:
             fault = (

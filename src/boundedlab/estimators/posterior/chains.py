@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 import scipy
-from scipy.special import expit, softmax
+from scipy.special import expit, ndtri, softmax
 
 from boundedlab.arrays import Floats
 from boundedlab.errors import ModelError
@@ -40,7 +40,7 @@ class ChainDraws(NamedTuple):
     log_evidence: float
     standard_error: float
     effective_sizes: Floats
-    """Of each parameter's mean."""
+    """Of each parameter's bulk."""
     stages: int
 
     @property
@@ -71,9 +71,9 @@ def sample(
             chains.adapt(*(np.concatenate([run[n] for run in runs]) for n in (0, 1)))
     blocks: list[tuple[Floats, Floats, Floats]] = []
     while True:
-        blocks.append(chains.run(is_tuning=False))
+        blocks += [chains.run(is_tuning=False) for _ in range(stretch)]
         points, own, fresh = (np.concatenate(one) for one in zip(*blocks, strict=True))
-        sizes = _effective_sizes(points)
+        sizes = _effective_sizes(_normal_scores(points))
         say(f"sampling, {min(sizes.min() / count / WANTED_DRAWS, 1):.0%} done")
         is_enough = len(blocks) > 1 and sizes.min() >= WANTED_DRAWS * count
         if is_enough or len(blocks) == _MOST_BLOCKS * stretch:
@@ -152,6 +152,12 @@ class _Chains:
         self.points = np.where(moves[:, None], trials, self.points)
         self._values = np.where(moves, values, self._values)
         return float(moves.mean()), ratios
+
+
+def _normal_scores(points: Floats) -> Floats:
+    """By rank, or one visit to a far tail would outweigh all else (Vehtari and others, 2021)."""
+    ranks = scipy.stats.rankdata(points.reshape(-1, points.shape[2]), axis=0)
+    return ndtri((ranks - 0.5) / len(ranks)).reshape(points.shape)
 
 
 def _effective_sizes(points: Floats) -> Floats:
