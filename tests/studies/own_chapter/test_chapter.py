@@ -176,3 +176,24 @@ def test_a_built_in_model_goes_through_the_same_experiments(here):
     assert found["fits"]["estimate of g2"].median() == pytest.approx(found["truth"]["g2"], abs=0.06)
     whole = fits.rolling(RollingTask(**given, windows={"length": 540}), context)["fits"]
     assert list(whole["estimate of g2"]) == [pytest.approx(found["truth"]["g2"])]
+
+
+def test_a_mod_file_goes_through_the_same_experiments(here):
+    (here / "ar.mod").write_text(
+        'var x; varexo e; parameters rho;\n@#include "values.inc"\n'
+        "model; x = rho*x(-1) + e; end; varobs x; estimated_params; rho, , -1, 1; end;"
+    )
+    (here / "values.inc").write_text("rho = 0.5; shocks; var e = 1; var x = 4; end;")
+    options = {"starts": 1, "initial": "steady_state"}
+    before = keys(model="ar.mod", options=options)
+    given = {"model": "ar.mod", "data": "x $1.csv", "options": options}
+    save(fits.estimate(Fitting(**given), Context(0)), here / "estimate")
+    context = Context(0, inputs={"estimate": Results([here / "estimate"])})
+    design = {"runs": 5, "periods": 1000, "truth": {"rho": 0.8}}
+    found = fits.monte_carlo(MonteCarloTask(**given, design=design), context)
+    assert found["fits"]["estimate of rho"].median() == pytest.approx(0.8, abs=0.04)
+    whole = fits.rolling(RollingTask(**given, windows={"length": 150}), context)["fits"]
+    expected = context.inputs["estimate"].value("fit")["parameters"]["rho"]
+    assert list(whole["estimate of rho"]) == [pytest.approx(expected)]
+    (here / "values.inc").write_text("rho = 0.4;")
+    assert not set(before.values()) & set(keys(model="ar.mod", options=options).values())

@@ -58,7 +58,8 @@ def posterior(fit: AnalysedEstimate) -> Drawing:
     if fit.method != "smc" or fit.draws is None:
         raise ConfigError("Only the method 'smc' gives a posterior.")
     weights = fit.draws.iloc[:, -1].to_numpy()
-    effective = weights.sum() ** 2 / (weights**2).sum()
+    # Draws from Markov chains have equal weights, but are not independent.
+    effective = fit.statistics.get("effective_size") or weights.sum() ** 2 / (weights**2).sum()
     figure, grid = panels(len(fit.parameters), 3, 1.25)
     model, entries = fit.problem.problem.model if fit.problem else None, dict[str, Any]()
     for place, (axes, (name, mean)) in enumerate(zip(grid, fit.parameters.items(), strict=True)):

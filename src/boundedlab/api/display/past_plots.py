@@ -67,7 +67,7 @@ def data_and_fit(fit: AnalysedEstimate, variables: Names = None) -> Drawing:
 def _without_errors(fit: AnalysedEstimate) -> Floats:
     fitted = fit._fitted
     means = np.mean([one.variables[:, fitted.observed] for one in fitted.averaged], axis=0)
-    return np.where(fitted.seen[:, None], means, np.nan)
+    return np.where(fitted.seen[:, None] & ~np.isnan(fitted.data), means, np.nan)
 
 
 def states(fit: AnalysedEstimate, variables: Names = None) -> Drawing:
