@@ -241,3 +241,9 @@ def test_the_variants_of_a_greek_letter_are_one_name(tmp_path):
     path.write_text(path.read_text("utf-8").replace("(0, 1)", f'0, "{other_phi}": 0'), "utf-8")
     with pytest.raises(bl.BoundedLabError, match="twice, since Python reads it as"):
         bl.get_model(path)
+
+
+def test_a_variable_that_is_given_an_array_is_named(written):
+    model = bl.get_model(written("now.x = p.rho * last.x + shock.e\nnow.y = np.array([1.0, 2.0])"))
+    with pytest.raises(bl.BoundedLabError, match=r"line 6: now\.y is given several numbers"):
+        model.simulate({"rho": 0.5})

@@ -32,7 +32,7 @@ class Compiled:
         self.snapshot = Snapshot(step)
         self.key = hashlib.sha256(repr((names, self.snapshot.key)).encode()).hexdigest()[:16]
         self.files = {function.__code__.co_filename for function in self.snapshot.functions}
-        self._named = 0
+        self._named, self.is_tried = 0, False
         try:
             compiled_step = Snapshot(self.snapshot.step, self._jit_users, _vectorize).step
         except NumbaError as error:

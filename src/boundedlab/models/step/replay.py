@@ -14,6 +14,7 @@ from boundedlab.models.step.loops import EXPLODED
 
 # Beside a variable this many times the size of the data, a shock is lost to rounding.
 _SWAMPS = 1e8
+SEVERAL_NUMBERS = "is given several numbers, but a variable holds one"
 
 
 class _FaultError(Exception):
@@ -31,6 +32,8 @@ class _Values:
         raise _FaultError(f"{self._label_}.{name} is not declared. {suggestion(name, known)}")
 
     def __setattr__(self, name: str, value: float) -> None:
+        if np.size(value) > 1:
+            raise _FaultError(f"{self._label_}.{name} {SEVERAL_NUMBERS}")
         # Python's power of a negative number is complex, where the compiled one is NaN.
         if isinstance(value, complex) or math.isnan(value):
             raise _FaultError(f"{self._label_}.{name} is not a number")

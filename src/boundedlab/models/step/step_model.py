@@ -318,8 +318,14 @@ class StepModel(Model):
         return self._run_ahead(vector, starts, each).reshape(*shocks.shape[:2], -1)
 
     def _run(self, loop: str, *arguments: Any) -> Any:
+        if not (compiled := self.compiled).is_tried:
+            # numba would keep an array's first number without a word.
+            found = self._fault(arguments[0], np.array(self._start), np.zeros(len(self.shocks)))
+            if found and found[1].endswith(replay.SEVERAL_NUMBERS):
+                raise ConfigError("{}: {}.".format(*found))
+            compiled.is_tried = True
         try:
-            return self.compiled.run(loop, *arguments)
+            return compiled.run(loop, *arguments)
         except IndexError:
             still = np.zeros((_SEARCHED_PERIODS, len(self.shocks)))
             states = self._until_past_the_end(arguments[0], still)
