@@ -160,7 +160,7 @@ def test_the_workflow_builds_every_exhibit_on_stand_ins(workflow, tmp_path):
         "sample": {"span": {"start": "2000Q1"}},
         "specification": {"grid": {"points": 3}},
         "splines": {"points": [7, 3, 3, 7], "final_points": [9, 3, 3, 9]},
-        "importance": {"most_steps": 3, "draws": 16},
+        "importance": {"most_steps": 3, "draws": 16, "extra_batches": 1},
         # On so wide a grid the bound binds at half the nodes, or the iteration diverges.
         "checks": {"vast": {"label": "Vast", "grid": vast}},
         "checks_to_run": ["civilian", "vast"],
@@ -181,7 +181,10 @@ def test_the_workflow_builds_every_exhibit_on_stand_ins(workflow, tmp_path):
     draws = pd.read_parquet(next(results.glob("bounded_notional_fixed_1-*/*/draws.parquet")))
     shown = scores.loc[("table_2", "m", "bounded_notional"), "reproduced"]
     assert shown == pytest.approx(draws["weight"] @ draws["m"])
-    assert len(list(results.glob("posteriors-*/*/*.nc"))) == 16
+    assert len(list(results.glob("posteriors-*/*/*.nc"))) == 20
+    # So few draws cannot converge, so the one extra batch is taken.
+    ours = pd.read_parquet(next(results.glob("bounded_notional_adaptive_1-*/*/draws.parquet")))
+    assert (len(ours), ours["m"].nunique()) == (32, 32)
     bands = pd.read_parquet(next(results.glob("implications-*/*/bands.parquet")))
     sample = pd.read_parquet(next(results.glob("sample-*/*/sample.parquet")))
     filtered = bands.query("level == 'median'").groupby("quarter")["notional_rate"].median()
