@@ -88,7 +88,7 @@ def test_an_interaction_is_split_evenly():
 @pytest.mark.parametrize("players", [1, 3, 9])
 def test_shapley_weights_give_each_player_its_own_part(players):
     generator = np.random.default_rng(players)
-    members, weights = past._shapley(players, generator)
+    members, weights = past._shapley(players, generator, False)
     own = generator.standard_normal(players)
     # Pairs of opposite orders are exact up to interactions of two.
     np.testing.assert_allclose(weights @ (members @ own) ** 2, own * own.sum())

@@ -131,7 +131,7 @@ def test_the_check_names_the_numbers_that_a_changed_kernel_moves(home, reference
     for name in ("src", "config", "data", "rules", "profiles"):
         shutil.copytree(workflow_root() / name, source / name)
     shutil.copy(workflow_root() / "Snakefile", source)
-    kernel = source / "src" / "boundedlab" / "core" / "kernel_density.py"
+    kernel = source / "src" / "boundedlab" / "core" / "densities" / "kernel_density.py"
     kernel.write_text(kernel.read_text().replace("return (4 / (", "return (5 / ("))
     copy_without(home, tmp_path / "run")
     subprocess.run(
