@@ -3,6 +3,7 @@ import pytest
 from boundedlab.errors import ConfigError
 from boundedlab.files import workflow_root
 from boundedlab.pipeline.config import known_studies, load_config, load_study, schema
+from boundedlab.pipeline.plan import plan_study
 
 STUDY = "heuristic_switching"
 
@@ -60,3 +61,10 @@ def test_variants_of_a_sample_follow_it_to_another_span():
     check = load_study("lower_bound", overlay=moved).settings.checks["civilian"].sample
     assert (choice.span.start, choice.prices) == ("1985Q1", "awm_YED")
     assert (check.span.start, check.population) == ("1985Q1", "CNP16OV")
+
+
+@pytest.mark.parametrize("scale", ["quick", "paper"])
+def test_every_study_can_be_planned(scale):
+    config = load_config({"scale": scale})
+    for name, study in config.studies.items():
+        assert plan_study(name, study, config.options).tasks

@@ -75,13 +75,13 @@ def test_an_edit_to_code_reaches_only_what_imports_it(copy):
     assert effect("core/choice.py", "Multinomial logit choice.", "A new docstring.") == set()
     assert effect("report/figures.py", '"font.size": 9', '"font.size": 8') == {"exhibits"}
     assert effect("data/filters.py", "100 * np", "99 * np") == EMPIRICAL | {"exhibits"}
-    assert effect("core/exponential.py", "-708.0", "-707.0") == set(states[0]) - {"sample"}
+    assert effect("core/simd/exponential.py", "-708.0", "-707.0") == set(states[0]) - {"sample"}
 
 
 def test_a_kernel_is_cached_until_a_callee_in_another_file_changes(copy):
     first, cold = python(copy, SHARE).split()
     again, warm = python(copy, SHARE).split()
-    edit(copy, "core/exponential.py", "math.factorial(power)", "math.factorial(power + 1)")
+    edit(copy, "core/simd/exponential.py", "math.factorial(power)", "math.factorial(power + 1)")
     edited, _ = python(copy, SHARE).split()
     assert (cold, warm) == ("0", "1")
     assert first == again != edited

@@ -170,7 +170,7 @@ def _experiments(settings: Settings) -> list[Task]:
             section.model_validate({key: offered[key] for key in section.model_fields}),
             after=("sample", *runs),
             threads=settings.threads,
-            stage="robustness" if section is FilterExperiment else "estimate",
+            stage="estimate" if section is Implications else "robustness",
         )
         for name, (function, section, runs) in experiments.items()
     ]
