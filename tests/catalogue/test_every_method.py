@@ -46,8 +46,9 @@ EFFORT = {
     "smc": {"particles": 50},
     "mode": {},
 }
-# No draws of the next period from the observed past.
-UNABLE = {(name, "simulated") for name in ("lower_bound", "garch", "random_walk", "ar", "bvar")}
+_NO_DRAWS = ("lower_bound", "garch", "random_walk", "ar", "bvar")
+UNABLE = {(name, "simulated"): "does not offer draws of the next period" for name in _NO_DRAWS}
+UNABLE["lower_bound", "mode"] = "A particle filter is too noisy"
 CASES = [
     (name, method)
     for name, row in ROWS.items()
@@ -93,7 +94,7 @@ def test_it_recovers_the_truth_or_names_the_missing_ability(name, method):
         options |= {"filter_particles": 24, "schedule": "fixed"}
         options |= {"bounds": {"sigma_a": (0.1, 1), "a_bar": (0, 1)}, "starts": 1}
     if (name, method) in UNABLE:
-        with pytest.raises(bl.BoundedLabError, match="does not offer draws of the next period"):
+        with pytest.raises(bl.BoundedLabError, match=UNABLE[name, method]):
             bl.estimate(name, data, method=method, **options)
         return
     fit = bl.estimate(name, data, method=method, **options)

@@ -88,7 +88,8 @@ def switching_likelihood(
     if not scores:
         problem.model = problem.model.estimating({}, switching.values_of(spec))
     estimator: Any = switching.estimator_of(spec, draws)
-    return estimator.likelihood(problem)
+    likelihood = estimator.likelihood(problem)
+    return lambda point: likelihood({**switching.values_of(spec), **point})
 
 
 def fit_likelihood(
