@@ -1,4 +1,4 @@
-"""What an `Estimate` can do next. The work is in `analysis`.
+"""What an `Estimate` can do next. The work is in `analysis`, which is loaded at first use.
 
 Each table says in `attrs["notes"]`, a list of sentences, what it holds and what was left out.
 """
@@ -12,7 +12,6 @@ from unicodedata import normalize
 
 import pandas as pd
 
-from boundedlab.analysis import diagnostics, forecasts, frontier, past, responses
 from boundedlab.analysis.fitted import Fitted, explained
 from boundedlab.api.base_estimate import BaseEstimate
 from boundedlab.data.preparing.restoring import Restoring
@@ -48,6 +47,8 @@ class AnalysedEstimate(BaseEstimate):
         each of the sample's dates in turn. `low` and `high` hold the central `level` of that mean
         over `draws` of the parameters, and always `mean`; they are NaN if `draws` is 0.
         """
+        from boundedlab.analysis import responses
+
         with self._for("There are no impulse responses") as fitted:
             return responses.impulse_responses(fitted, periods, date, size, level, draws)
 
@@ -59,6 +60,8 @@ class AnalysedEstimate(BaseEstimate):
         Shares in the variance of the forecast error add up to 1, or are NaN where it has none. In a
         nonlinear model they are the shares of the squared responses, path by path.
         """
+        from boundedlab.analysis import responses
+
         with self._for("There is no variance decomposition") as fitted:
             return responses.variance_decomposition(fitted, horizons)
 
@@ -69,6 +72,8 @@ class AnalysedEstimate(BaseEstimate):
         where they apply "excluded periods" and "measurement error". In a nonlinear model a
         contribution is a Shapley value, which splits each interaction evenly.
         """
+        from boundedlab.analysis import past
+
         with self._for("There is no historical decomposition") as fitted:
             return past.historical_decomposition(fitted)
 
@@ -90,6 +95,8 @@ class AnalysedEstimate(BaseEstimate):
         variables `output`, `prices` or `price` are added where the user gave those levels.
         `attrs["units"]` describes each variable so restored. `observations` has their past.
         """
+        from boundedlab.analysis import forecasts
+
         with self._for("There is no forecast") as fitted:
             restoring = self._restoring(units)
             table = forecasts.forecast(fitted, periods, level, draws, restoring)
@@ -113,6 +120,8 @@ class AnalysedEstimate(BaseEstimate):
         notional rate, or a step function's variables. `attrs["shares"]` maps each variable that
         agents forecast to {column: rule}; those columns add up to 1.
         """
+        from boundedlab.analysis import past
+
         with self._for("There are no states") as fitted:
             return past.states(fitted)
 
@@ -122,6 +131,8 @@ class AnalysedEstimate(BaseEstimate):
         The band holds the central `level` over `draws` of the parameters, each with a history that
         is drawn given the whole sample. With `draws=0` the parameters are the estimates.
         """
+        from boundedlab.analysis import past
+
         with self._for("There are no states") as fitted:
             return past.state_bands(fitted, level, draws)
 
@@ -131,6 +142,8 @@ class AnalysedEstimate(BaseEstimate):
         The periods that the model takes as given have no row, and excluded ones are NaN. For a
         filtered model these are means given the whole sample, which vary less than the shocks.
         """
+        from boundedlab.analysis import past
+
         with self._for("There are no shocks") as fitted:
             return past.shocks(fitted)
 
@@ -142,6 +155,8 @@ class AnalysedEstimate(BaseEstimate):
         "moment" set the data's `value` beside the median (`model`) and the central 95% (`low`,
         `high`) in simulated samples. `flagged` marks a p-value below 0.05.
         """
+        from boundedlab.analysis import diagnostics
+
         with self._for("There are no diagnostics") as fitted:
             return diagnostics.diagnostics(fitted)
 
@@ -180,6 +195,8 @@ class AnalysedEstimate(BaseEstimate):
         These are `values`, and those of an earlier `with_parameters`. They hold from the start of
         the sample.
         """
+        from boundedlab.analysis import past
+
         if not (changed := self.with_parameters(**values) if values else self).changes:
             raise ConfigError("Say what to change, as in counterfactual(phi_pi=2.0).")
         with changed._for("There is no counterfactual") as fitted:
@@ -195,6 +212,8 @@ class AnalysedEstimate(BaseEstimate):
         `between`, by default the first two. The default grid has nine values each of the responses
         to inflation and output. `attrs` has the lists "parameters" and "between".
         """
+        from boundedlab.analysis import frontier
+
         return frontier.frontier(self._fitted, self._as_declared(grid), between)
 
     def __getstate__(self) -> dict[str, Any]:
