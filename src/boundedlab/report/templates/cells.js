@@ -32,6 +32,11 @@ function choose(cell) {
 }
 
 for (const cell of document.querySelectorAll(".exhibit td[data-row]")) {
+  if (!scoreOf(cell)) {
+    // Our extra tables also show published numbers, but have no rows in the scoreboard.
+    delete cell.dataset.row;
+    continue;
+  }
   const { now, then } = scoreOf(cell);
   cell.title = inWords(now) + (then ? `\nRecorded at paper scale: ${inWords(then)}` : "");
   cell.classList.toggle("differed", then?.verdict === "differs");
