@@ -178,3 +178,11 @@ def test_moments_that_are_nowhere_near_have_not_converged():
     fit = bl.estimate(ar, 1e-4 * sample(), method="moments", samples=2, starts=1)
     assert not fit.converged
     assert "moments miss the data's by" in fit.warnings[0]
+
+
+def test_a_bvar_never_loses_its_prior_without_a_word():
+    data = pd.DataFrame({"y": sample()})
+    with pytest.raises(bl.BoundedLabError, match="would lose its Minnesota prior"):
+        bl.estimate("bvar", data, lags=1, bounds={"y: y(-1)": (-1e3, 1e3)})
+    assert "plain VAR" in bl.estimate("bvar", data, lags=1, method="mode").warnings[-1]
+    assert bl.estimate("bvar", data, lags=1).warnings == []

@@ -14,7 +14,7 @@ from scipy.special import multigammaln
 
 from boundedlab.arrays import Booleans, Floats
 from boundedlab.core.dynamics import Dynamics, History
-from boundedlab.errors import ModelError
+from boundedlab.errors import ConfigError, ModelError
 from boundedlab.interface.abilities import ClosedFormFit
 from boundedlab.interface.fit import UsualRange
 from boundedlab.interface.model import Model, Parameters
@@ -245,6 +245,14 @@ class BayesianVar(Autoregression):
 
     name, description = "bvar", "A Bayesian VAR"
     method = "Posterior means and SDs under a Minnesota prior."
+
+    def is_unrestricted(self) -> bool:
+        if not super().is_unrestricted():
+            raise ConfigError(
+                "bvar takes no fixed values or bounds, since a search within them would lose its "
+                "Minnesota prior. Use ar, or a model of your own."
+            )
+        return True
 
     def _regress(self, outcomes: Floats, terms: Floats) -> Regression:
         return minnesota(outcomes, terms, _own_lags(outcomes, terms)[1])

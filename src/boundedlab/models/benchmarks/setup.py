@@ -31,6 +31,7 @@ RECIPE = Recipe(
 RETURN = "return"
 # Returns have no such autocorrelation.
 _LIKE_PRICES = 0.9
+_WITHOUT_SHRINKAGE = "Only the method 'exact' uses the Minnesota prior, so this is a plain VAR."
 
 
 class SeriesOptions(MacroOptions):
@@ -90,7 +91,13 @@ AR = ModelSetup(
     expects="Any series are used as they are. From quarterly levels of output, prices and a rate, "
     f"the series of a race are made. {RECIPE.preparation}",
 )
-BVAR = replace(AR, build=lambda options, sample: BayesianVar(_names(sample), options.lags))
+BVAR = replace(
+    AR,
+    build=lambda options, sample: BayesianVar(_names(sample), options.lags),
+    review=lambda fit, model, series, options: fit.adding(
+        warnings=[] if options.method == "exact" else [_WITHOUT_SHRINKAGE]
+    ),
+)
 RANDOM_WALK = replace(
     AR,
     options=WalkOptions,
